@@ -1,0 +1,158 @@
+/*
+  newtonpod: SNES and KSP types for sequences of related systems.
+
+  Both keep a rolling window of past solutions, compress it by proper orthogonal decomposition (POD), take steps in
+  that small subspace, and use the full linear solver only for what is left.
+
+  Every call is collective on its object, except the getters of settings and statistics. As elsewhere in PETSc, a
+  setter does nothing on an object of another type, and a getter raises an error.
+*/
+#ifndef NEWTONPOD_H
+#define NEWTONPOD_H
+
+#include <petscsnes.h>
+
+#define NEWTONPOD_VERSION_MAJOR 0
+#define NEWTONPOD_VERSION_MINOR 1
+#define NEWTONPOD_VERSION_PATCH 0
+
+#if defined(__GNUC__)
+#define NEWTONPOD_EXTERN extern __attribute__((visibility("default")))
+#else
+#define NEWTONPOD_EXTERN extern
+#endif
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define SNESNEWTONPOD "newtonpod"
+#define KSPNEWTONPOD "newtonpod"
+
+/* Registers both types. Call it after PetscInitialize(); further calls do nothing. -dll_append calls it for you. */
+NEWTONPOD_EXTERN PetscErrorCode NewtonPODInitializePackage(void);
+
+/* ---- SNESNEWTONPOD ---- */
+
+typedef enum {
+  SNES_NEWTONPOD_ADAPTIVE, /* predicts, reuses Jacobians and preconditioners, and backs off where history is useless */
+  SNES_NEWTONPOD_RITSCHEL  /* Algorithms 1 and 2 of the paper */
+} SNESNewtonPODAlgorithm;
+
+typedef enum {
+  SNES_NEWTONPOD_SNAPSHOTS_DEFAULT,   /* increments under adaptive, states under ritschel */
+  SNES_NEWTONPOD_SNAPSHOTS_STATES,    /* the solutions */
+  SNES_NEWTONPOD_SNAPSHOTS_INCREMENTS /* each solution minus the guess that its solve started from */
+} SNESNewtonPODSnapshots;
+
+typedef enum {
+  SNES_NEWTONPOD_PROJECTION_DEFAULT,      /* least squares under adaptive, Galerkin under ritschel */
+  SNES_NEWTONPOD_PROJECTION_GALERKIN,     /* V^H (F - J V y) = 0 */
+  SNES_NEWTONPOD_PROJECTION_LEAST_SQUARES /* min |F - J V y| */
+} SNESNewtonPODProjection;
+
+typedef enum {
+  SNES_NEWTONPOD_JACOBIAN_DEFAULT, /* reuse under adaptive, fresh under ritschel */
+  SNES_NEWTONPOD_JACOBIAN_FRESH,   /* evaluate it before every step */
+  SNES_NEWTONPOD_JACOBIAN_REUSE    /* keep it while it serves */
+} SNESNewtonPODJacobian;
+
+/* Totals since the type was set. */
+typedef struct {
+  PetscInt solves;
+  PetscInt reduced_steps;         /* steps in the subspace, predictions included */
+  PetscInt full_steps;            /* steps that called the KSP */
+  PetscInt jacobians;             /* calls of the Jacobian callback */
+  PetscInt preconditioner_builds; /* full steps whose preconditioner was set up anew */
+  PetscInt rescues;               /* times that plain Newton took over from a failing iteration */
+} SNESNewtonPODStatistics;
+
+/* -snes_newtonpod_algorithm. A change clears the window. */
+NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODSetAlgorithm(SNES snes, SNESNewtonPODAlgorithm algorithm);
+NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODGetAlgorithm(SNES snes, SNESNewtonPODAlgorithm *algorithm);
+
+/* -snes_newtonpod_window: the number of snapshots kept, 0 for none, or PETSC_DECIDE. A change clears the window. */
+NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODSetWindow(SNES snes, PetscInt window);
+NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODGetWindow(SNES snes, PetscInt *window);
+
+/* -snes_newtonpod_warmup: the number of solves before the first reduced step, or PETSC_DECIDE. */
+NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODSetWarmup(SNES snes, PetscInt solves);
+NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODGetWarmup(SNES snes, PetscInt *solves);
+
+/* -snes_newtonpod_cutoff: modes whose singular value is at most this fraction of the largest are dropped. */
+NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODSetCutoff(SNES snes, PetscReal cutoff);
+NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODGetCutoff(SNES snes, PetscReal *cutoff);
+
+/* -snes_newtonpod_snapshots. A change clears the window. */
+NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODSetSnapshots(SNES snes, SNESNewtonPODSnapshots snapshots);
+NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODGetSnapshots(SNES snes, SNESNewtonPODSnapshots *snapshots);
+
+/* -snes_newtonpod_projection */
+NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODSetProjection(SNES snes, SNESNewtonPODProjection projection);
+NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODGetProjection(SNES snes, SNESNewtonPODProjection *projection);
+
+/* -snes_newtonpod_jacobian */
+NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODSetJacobianUpdate(SNES snes, SNESNewtonPODJacobian update);
+NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODGetJacobianUpdate(SNES snes, SNESNewtonPODJacobian *update);
+
+/* -snes_newtonpod_switch_tolerance: under ritschel, a full step follows a reduced step shorter than this. PETSC_DECIDE
+   takes the tolerance on the residual, as the paper does. */
+NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODSetSwitchTolerance(SNES snes, PetscReal tolerance);
+NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODGetSwitchTolerance(SNES snes, PetscReal *tolerance);
+
+/* -snes_newtonpod_rescue: whether plain Newton takes over when the iteration stalls, diverges or fails. */
+NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODSetRescue(SNES snes, PetscBool rescue);
+NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODGetRescue(SNES snes, PetscBool *rescue);
+
+/* -snes_newtonpod_monitor: a line for each step, on an ASCII viewer. NULL turns it off. */
+NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODSetMonitor(SNES snes, PetscViewer viewer);
+NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODGetMonitor(SNES snes, PetscViewer *viewer);
+
+NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODGetStatistics(SNES snes, SNESNewtonPODStatistics *statistics);
+
+/* Copies a direction in which solutions are expected to move into the window, as its newest snapshot. */
+NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODAddSnapshot(SNES snes, Vec snapshot);
+/* Forgets every snapshot. */
+NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODClearWindow(SNES snes);
+/* The number of POD modes above the cutoff. */
+NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODGetBasisSize(SNES snes, PetscInt *size);
+/* Mode `index`, from 0, by falling singular value. Either of `sigma` and `mode` may be NULL. */
+NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODGetBasisVector(SNES snes, PetscInt index, PetscReal *sigma, Vec mode);
+
+/* ---- KSPNEWTONPOD ---- */
+
+/* Totals since the type was set. */
+typedef struct {
+  PetscInt solves;
+  PetscInt reduced_solves;   /* solves that the subspace finished alone */
+  PetscInt inner_iterations; /* iterations of the inner Krylov method */
+} KSPNewtonPODStatistics;
+
+/* The Krylov method that finishes each solve with the outer KSP's PC. Its options start with -newtonpod_ksp_. */
+NEWTONPOD_EXTERN PetscErrorCode KSPNewtonPODGetInnerKSP(KSP ksp, KSP *inner);
+
+/* -ksp_newtonpod_window: the number of solutions kept, 0 for none, or PETSC_DECIDE. A change clears the window. */
+NEWTONPOD_EXTERN PetscErrorCode KSPNewtonPODSetWindow(KSP ksp, PetscInt window);
+NEWTONPOD_EXTERN PetscErrorCode KSPNewtonPODGetWindow(KSP ksp, PetscInt *window);
+
+/* -ksp_newtonpod_cutoff */
+NEWTONPOD_EXTERN PetscErrorCode KSPNewtonPODSetCutoff(KSP ksp, PetscReal cutoff);
+NEWTONPOD_EXTERN PetscErrorCode KSPNewtonPODGetCutoff(KSP ksp, PetscReal *cutoff);
+
+/* -ksp_newtonpod_monitor: a line for each solve, on an ASCII viewer. NULL turns it off. */
+NEWTONPOD_EXTERN PetscErrorCode KSPNewtonPODSetMonitor(KSP ksp, PetscViewer viewer);
+NEWTONPOD_EXTERN PetscErrorCode KSPNewtonPODGetMonitor(KSP ksp, PetscViewer *viewer);
+
+NEWTONPOD_EXTERN PetscErrorCode KSPNewtonPODGetStatistics(KSP ksp, KSPNewtonPODStatistics *statistics);
+
+/* As for SNES. Transposed solves have a window of their own, which only KSPNewtonPODClearWindow() touches. */
+NEWTONPOD_EXTERN PetscErrorCode KSPNewtonPODAddSnapshot(KSP ksp, Vec snapshot);
+NEWTONPOD_EXTERN PetscErrorCode KSPNewtonPODClearWindow(KSP ksp);
+NEWTONPOD_EXTERN PetscErrorCode KSPNewtonPODGetBasisSize(KSP ksp, PetscInt *size);
+NEWTONPOD_EXTERN PetscErrorCode KSPNewtonPODGetBasisVector(KSP ksp, PetscInt index, PetscReal *sigma, Vec mode);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
