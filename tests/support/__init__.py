@@ -1,0 +1,1 @@
+"""Code that the Python tests and the benchmarks share."""

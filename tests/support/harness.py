@@ -1,0 +1,69 @@
+"""Where a build's files are, and how to run a program under its MPI."""
+import json
+import os
+import shlex
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Mapping, Optional
+
+SOURCE = Path(__file__).resolve().parents[2]
+DATA = Path(os.environ.get("NEWTONPOD_DATA", SOURCE.parent / "shared/data"))
+
+
+class CommandFailed(AssertionError):
+    """A program failed or ran out of time. The message has its command line and output."""
+
+
+@dataclass(frozen=True)
+class Build:
+    """A configured build folder. CMake records the other fields in its harness.json."""
+
+    folder: Path
+    mpiexec: str
+    mpi_environment: list[str]
+    petsc_dir: str
+    petsc_arch: str
+    slepc_dir: str
+    petsc_prefix: str
+    petsc_version: str
+    pkg_config_path: str
+    version: str
+
+    @classmethod
+    def load(cls) -> "Build":
+        """The build that NEWTONPOD_BUILD_DIR names, or else build/."""
+        folder = Path(os.environ.get("NEWTONPOD_BUILD_DIR", SOURCE / "build")).resolve()
+        return cls(folder, **json.loads((folder / "harness.json").read_text()))
+
+    @property
+    def library(self) -> Path:
+        return self.folder / "lib/libnewtonpod.so"
+
+    def program(self, name: str) -> Path:
+        return self.folder / "bin" / name
+
+    def environment(self) -> dict[str, str]:
+        """The caller's environment, set for this build's PETSc and MPI and without the caller's PETSc options."""
+        result = {name: value for name, value in os.environ.items() if name != "PETSC_OPTIONS"}
+        result.update(pair.split("=", 1) for pair in self.mpi_environment)
+        result["PKG_CONFIG_PATH"] = self.pkg_config_path
+        return result
+
+    def run(self, *command: object, ranks: Optional[int] = None, check: bool = True, timeout: float = 300,
+            cwd: Optional[Path] = None, env: Optional[Mapping[str, str]] = None) -> "subprocess.CompletedProcess[str]":
+        """Runs a command, under mpiexec if `ranks` is given, with `env` added to the environment."""
+        words = [str(word) for word in command]
+        if ranks is not None:
+            words = [self.mpiexec, "-n", str(ranks), *words]
+        with subprocess.Popen(words, cwd=cwd, env={**self.environment(), **(env or {})}, stdin=subprocess.DEVNULL,
+                              stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, errors="replace") as process:
+            try:
+                stdout, stderr = process.communicate(timeout=timeout)
+            except subprocess.TimeoutExpired:
+                process.terminate()  # SIGKILL would leave mpiexec's ranks running.
+                stdout, stderr = process.communicate()
+                raise CommandFailed(f"{shlex.join(words)}\ntook over {timeout} s\n{stdout}{stderr}") from None
+        if check and process.returncode != 0:
+            raise CommandFailed(f"{shlex.join(words)}\nexited with {process.returncode}\n{stdout}{stderr}")
+        return subprocess.CompletedProcess(words, process.returncode, stdout, stderr)
