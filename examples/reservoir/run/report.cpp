@@ -1,0 +1,126 @@
+#include "report.hpp"
+
+#ifdef HAVE_NEWTONPOD
+#include <newtonpod.h>
+#endif
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace reservoir
+{
+
+PetscErrorCode PressureRange::measure(const Flow &flow, Vec moles)
+{
+  constexpr double infinity = std::numeric_limits<double>::infinity();
+  std::vector<double> pressure, saturation;
+  std::array<double, 3> largest{-infinity, -infinity, 0};
+  PetscFunctionBeginUser;
+  PetscCall(flow.pressure_and_oil_saturation(moles, pressure, saturation));
+  for (std::size_t row = 0; row < pressure.size(); ++row) {
+    if (!flow.grid().rock[row].active) continue;
+    largest = {std::max(largest[0], -pressure[row]), std::max(largest[1], pressure[row]),
+               std::isfinite(pressure[row]) ? largest[2] : 1};
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, largest.data(), largest.size(), MPI_DOUBLE, MPI_MAX, flow.grid().comm));
+  *this = {-largest[0], largest[1], largest[2] == 0};
+  PetscFunctionReturn(success);
+}
+
+PetscErrorCode Summary::measure(TS ts, const Flow &flow, Vec moles, const PerUnknown<double> &expected_moles)
+{
+  SNES snes = nullptr;
+  SNESType type = nullptr;
+  PerUnknown<double> totals{};
+  PetscFunctionBeginUser;
+  PetscCall(TSGetSNES(ts, &snes));
+  PetscCall(SNESGetType(snes, &type));
+  solver = type;
+  PetscCall(TSGetStepRejections(ts, &rejected_steps));
+  PetscCall(TSGetSNESIterations(ts, &nonlinear_iterations));
+  PetscCall(TSGetKSPIterations(ts, &linear_iterations));
+#ifdef HAVE_NEWTONPOD
+  if (solver == SNESNEWTONPOD) {
+    SNESNewtonPODStatistics statistics;
+    PetscCall(SNESNewtonPODGetStatistics(snes, &statistics));
+    newtonpod_totals = {{"reduced steps", statistics.reduced_steps},
+                        {"full steps", statistics.full_steps},
+                        {"jacobians", statistics.jacobians},
+                        {"preconditioner builds", statistics.preconditioner_builds},
+                        {"rescues", statistics.rescues}};
+  }
+#endif
+
+  PetscCall(pressure.measure(flow, moles));
+  PetscCall(VecMin(moles, nullptr, &least_moles));
+  PetscCall(VecStrideSumAll(moles, totals.data()));
+  const double everything = std::accumulate(expected_moles.begin(), expected_moles.end(), 0.0);
+  for (int m = 0; m < unknowns; ++m)
+    mass_balance[m] =
+        std::abs(totals[m] - expected_moles[m]) / (expected_moles[m] > 0 ? expected_moles[m] : everything);
+  PetscFunctionReturn(success);
+}
+
+PetscErrorCode Summary::print(MPI_Comm comm) const
+{
+  const auto count = [comm](const std::string &name, PetscInt value) {
+    return PetscPrintf(comm, "%s: %" PetscInt_FMT "\n", name.c_str(), value);
+  };
+  PetscFunctionBeginUser;
+  PetscCall(PetscPrintf(comm, "solver: %s\nsolve seconds: %.4f\nfinal day: %.6f\n", solver.c_str(), seconds, time));
+  PetscCall(count("steps", steps));
+  PetscCall(count("rejected steps", rejected_steps));
+  PetscCall(count("nonlinear iterations", nonlinear_iterations));
+  PetscCall(count("linear iterations", linear_iterations));
+  for (const auto &[name, value] : newtonpod_totals) PetscCall(count(std::string("newtonpod ") + name, value));
+  PetscCall(PetscPrintf(comm, "lowest pressure MPa: %.6f\nhighest pressure MPa: %.6f\nleast moles: %.3e\n",
+                        pressure.lowest / 1e6, pressure.highest / 1e6, least_moles));
+  for (int m = 0; m < unknowns; ++m)
+    PetscCall(PetscPrintf(comm, "mass balance %s: %.2e\n", unknown_names[m], mass_balance[m]));
+  PetscFunctionReturn(success);
+}
+
+PetscErrorCode Progress::print(TS ts)
+{
+  constexpr double patience = 5; // seconds
+  MPI_Comm comm = PetscObjectComm(reinterpret_cast<PetscObject>(ts));
+  double time = 0, previous = 0, end = 0;
+  PetscInt steps = 0, iterations = 0;
+  PetscMPIInt rank = 0;
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_rank(comm, &rank));
+  PetscCall(TSGetTime(ts, &time));
+  PetscCall(TSGetMaxTime(ts, &end));
+  const double tenths = std::floor(10 * time / end + 1e-9);
+  if (rank != 0 || (tenths == tenths_ && MPI_Wtime() - clock_ < patience)) PetscFunctionReturn(success);
+  tenths_ = tenths;
+  clock_ = MPI_Wtime();
+  PetscCall(TSGetPrevTime(ts, &previous));
+  PetscCall(TSGetStepNumber(ts, &steps));
+  PetscCall(TSGetSNESIterations(ts, &iterations));
+  PetscCall(PetscPrintf(PETSC_COMM_SELF,
+                        "  day %9.3f of %.1f, step %5" PetscInt_FMT " of %.4f day, %6" PetscInt_FMT
+                        " nonlinear iterations\n",
+                        time, end, steps, time - previous, iterations));
+  PetscFunctionReturn(success);
+}
+
+PetscErrorCode report_failure(TS ts, const std::string &draft)
+{
+  SNES snes = nullptr;
+  SNESConvergedReason reason = SNES_CONVERGED_ITERATING;
+  double time = 0, step = 0;
+  PetscFunctionBeginUser;
+  PetscCall(TSGetTime(ts, &time));
+  PetscCall(TSGetTimeStep(ts, &step));
+  PetscCall(TSGetSNES(ts, &snes));
+  PetscCall(SNESGetConvergedReason(snes, &reason));
+  const std::string kept = draft.empty() ? "" : " The results so far are in " + draft + ".";
+  SETERRQ(PetscObjectComm(reinterpret_cast<PetscObject>(ts)), PETSC_ERR_NOT_CONVERGED,
+          "The step from day %.6f failed, with its size down to %.1e day: %s. -snes_monitor and -ksp_converged_reason "
+          "show more.%s",
+          time, step, reason < 0 ? SNESConvergedReasons[reason] : "negative moles or too large an error", kept.c_str());
+}
+
+} // namespace reservoir

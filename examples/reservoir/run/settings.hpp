@@ -1,0 +1,40 @@
+// The -reservoir_ options, other than those of the rock.
+#pragma once
+
+#include "../flow/grid.hpp"
+#include "../fluid/fluid.hpp"
+
+#include <optional>
+#include <string>
+
+namespace reservoir
+{
+
+enum class Case { short_run, long_run };
+
+struct Settings {
+  Case run = Case::short_run;
+  FluidSettings fluid;
+  GridSettings grid;
+  std::optional<std::array<double, 3>> cell_size; // m, in place of the rock's
+
+  double initial_pressure = 15e6; // Pa
+  double initial_water_saturation = 0.4;
+  PerComponent<double> initial_fractions{0.3, 0.6, 0.1};
+
+  double well_rate = 0.11; // m3/day
+  PerComponent<double> well_fractions{0.001, 0.001, 0.998};
+  std::string well_file;
+
+  double step_change = 0;  // the change in a cell that a step aims at; 0 for the short case's fixed steps
+  double update_limit = 0; // the largest change in a cell in one Newton update; 0 for none
+
+  std::string output, checkpoint, restart;
+  double output_interval = 1;         // days
+  PetscInt checkpoint_interval = 100; // steps
+  bool progress = true;
+
+  PetscErrorCode read(MPI_Comm comm);
+};
+
+} // namespace reservoir

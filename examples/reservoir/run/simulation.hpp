@@ -1,0 +1,52 @@
+// One run: the flow equations under TS, with wells, step control and files.
+#pragma once
+
+#include "../flow/wells.hpp"
+#include "../output/checkpoint.hpp"
+#include "../output/results.hpp"
+#include "report.hpp"
+#include "step_control.hpp"
+
+namespace reservoir
+{
+
+class Simulation
+{
+public:
+  // The grid must outlive the simulation. Reads the TS options, and writes no file.
+  Simulation(const Grid &grid, Settings settings, const std::vector<WellSetting> &wells);
+  PetscErrorCode set_up();
+
+  // Runs to the end. A step that cannot be solved is an error.
+  PetscErrorCode run(const std::string &rock_description, Summary &summary);
+
+  [[nodiscard]] Vec moles() const { return moles_; }
+
+private:
+  PetscErrorCode set_initial_state();
+  PetscErrorCode set_callbacks();
+  PetscErrorCode set_solver_defaults();
+  PetscErrorCode before_step();
+  PetscErrorCode after_step();
+  PetscErrorCode check_state(Vec moles, PetscBool &acceptable) const;
+  PetscErrorCode position_at(double time, Position &position) const;
+  PetscErrorCode write_files(double time, bool frame, bool checkpoint);
+
+  Settings settings_;
+  Flow flow_;
+  Schedule schedule_;
+  StepControl steps_;
+  Results results_;
+  Progress progress_;
+  Position start_;
+  double next_well_change_ = 0;
+  double solver_seconds_ = 0, clock_ = 0;
+  OwnedVec moles_;
+  OwnedMat jacobian_;
+  Owned<TS, TSDestroy> ts_;
+};
+
+// Reads all options and the rock, runs, and prints the summary.
+PetscErrorCode simulate(MPI_Comm comm);
+
+} // namespace reservoir

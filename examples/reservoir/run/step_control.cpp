@@ -1,0 +1,161 @@
+#include "step_control.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace reservoir
+{
+namespace
+{
+
+constexpr double first_step = 0.1, later_step = 0.2, later_start = 4; // days, in the short case
+constexpr double short_end = 8, long_end = 5 * 365;
+constexpr double longest_step = 30;
+constexpr double slack = 1e-6; // a step may grow by this share to land on an event
+
+// How far `difference` moves a cell's water saturation, or any oil component as a share of the cell's oil.
+double cell_change(const double *moles, const Quad &difference, double saturation_per_mole)
+{
+  const double oil = std::max({std::abs(difference[1]), std::abs(difference[2]), std::abs(difference[3])});
+  return std::max(std::abs(difference[0]) * saturation_per_mole, oil / (moles[1] + moles[2] + moles[3]));
+}
+
+// Calls visit(row, saturation_per_mole) for each active cell.
+template <class Visit>
+void for_active_rows(const Flow &flow, Visit visit)
+{
+  const Grid &grid = flow.grid();
+  for (std::size_t row = 0; row < grid.rows.size(); ++row)
+    if (grid.rock[row].active) visit(row, flow.fluid().water_molar_volume() / grid.pore_volume[grid.rows[row].cell]);
+}
+
+PetscErrorCode largest_change(const Flow &flow, Vec before, Vec after, double &change)
+{
+  const double *old_moles = nullptr, *new_moles = nullptr;
+  PetscFunctionBeginUser;
+  PetscCall(VecGetArrayRead(before, &old_moles));
+  PetscCall(VecGetArrayRead(after, &new_moles));
+  change = 0;
+  for_active_rows(flow, [&](std::size_t row, double saturation_per_mole) {
+    const Quad difference = quad_at(new_moles, row) - quad_at(old_moles, row);
+    change = std::max(change, cell_change(new_moles + unknowns * row, difference, saturation_per_mole));
+  });
+  PetscCall(VecRestoreArrayRead(after, &new_moles));
+  PetscCall(VecRestoreArrayRead(before, &old_moles));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &change, 1, MPI_DOUBLE, MPI_MAX, flow.grid().comm));
+  PetscFunctionReturn(success);
+}
+
+} // namespace
+
+PetscErrorCode StepControl::set_defaults(TS ts, Case run)
+{
+  TSAdapt adapt = nullptr;
+  PetscFunctionBeginUser;
+  PetscCall(TSSetTimeStep(ts, first_step));
+  PetscCall(TSSetMaxTime(ts, run == Case::long_run ? long_end : short_end));
+  PetscCall(TSSetExactFinalTime(ts, TS_EXACTFINALTIME_MATCHSTEP));
+  // A failed step is halved and tried again, up to -ts_max_reject times.
+  PetscCall(TSSetMaxSNESFailures(ts, std::numeric_limits<int>::max()));
+  PetscCall(TSSetErrorIfStepFails(ts, PETSC_FALSE));
+  PetscCall(TSGetAdapt(ts, &adapt));
+  PetscCall(TSAdaptSetScaleSolveFailed(adapt, 0.5));
+  PetscCall(TSAdaptSetStepLimits(adapt, PETSC_DEFAULT, longest_step));
+  PetscFunctionReturn(success);
+}
+
+PetscErrorCode StepControl::set_up(TS ts, const Settings &settings, const Flow &flow, double resumed_step)
+{
+  TSAdapt adapt = nullptr;
+  PetscBool unadapted = PETSC_FALSE, step_given = PETSC_FALSE, new_name_given = PETSC_FALSE;
+  PetscFunctionBeginUser;
+  flow_ = &flow;
+  target_change_ = settings.step_change;
+  PetscCall(TSGetAdapt(ts, &adapt));
+  PetscCall(TSAdaptGetStepLimits(adapt, nullptr, &longest_));
+  PetscCall(PetscObjectTypeCompare(reinterpret_cast<PetscObject>(adapt), TSADAPTNONE, &unadapted));
+  PetscCall(PetscOptionsHasName(nullptr, nullptr, "-ts_dt", &step_given));
+  PetscCall(PetscOptionsHasName(nullptr, nullptr, "-ts_time_step", &new_name_given));
+  if (!unadapted) rule_ = Rule::petsc;
+  else if (target_change_ > 0) rule_ = Rule::change;
+  else rule_ = step_given || new_name_given ? Rule::constant : Rule::paper;
+
+  PetscCall(TSGetTimeStep(ts, &planned_));
+  PetscCheck(planned_ > 0 && std::isfinite(planned_), flow.grid().comm, PETSC_ERR_USER_INPUT,
+             "-ts_dt must be positive");
+  if (resumed_step > 0 && rule_ != Rule::constant) planned_ = resumed_step;
+  if (rule_ == Rule::change) PetscCall(DMCreateGlobalVector(flow.grid().dm, previous_.out()));
+  PetscFunctionReturn(success);
+}
+
+PetscErrorCode StepControl::before_step(TS ts, double event)
+{
+  TSExactFinalTimeOption ending = TS_EXACTFINALTIME_UNSPECIFIED;
+  double end = 0;
+  PetscFunctionBeginUser;
+  PetscCall(TSGetTime(ts, &start_));
+  PetscCall(TSGetMaxTime(ts, &end));
+  PetscCall(TSGetExactFinalTime(ts, &ending));
+  if (ending == TS_EXACTFINALTIME_MATCHSTEP) event = std::min(event, end);
+  if (rule_ == Rule::paper) {
+    planned_ = start_ < later_start ? first_step : later_step;
+    if (start_ < later_start) event = std::min(event, later_start);
+  }
+  if (rule_ != Rule::constant) planned_ = std::min(planned_, longest_);
+
+  attempted_ = planned_;
+  if (event - start_ <= planned_ * (1 + slack)) {
+    attempted_ = event - start_;
+    while (start_ + attempted_ < event) attempted_ = std::nextafter(attempted_, event + 1);
+  }
+  PetscCall(TSSetTimeStep(ts, attempted_));
+  if (rule_ == Rule::change) {
+    Vec moles = nullptr;
+    PetscCall(TSGetSolution(ts, &moles));
+    PetscCall(VecCopy(moles, previous_));
+  }
+  PetscFunctionReturn(success);
+}
+
+PetscErrorCode StepControl::after_step(TS ts)
+{
+  Vec moles = nullptr;
+  double time = 0, change = 0;
+  PetscFunctionBeginUser;
+  if (rule_ == Rule::petsc) PetscCall(TSGetTimeStep(ts, &planned_));
+  if (rule_ != Rule::change) PetscFunctionReturn(success);
+
+  PetscCall(TSGetTime(ts, &time));
+  PetscCall(TSGetSolution(ts, &moles));
+  PetscCall(largest_change(*flow_, previous_, moles, change));
+  // Factors of two keep the step constant for long stretches, which suits old factorisations and past increments alike.
+  const double taken = time - start_;
+  const double expected = change * planned_ / taken;
+  if (taken < 0.75 * attempted_) planned_ /= 2; // it was retried
+  else if (expected > 1.5 * target_change_) planned_ /= 2;
+  else if (expected < 0.6 * target_change_ && taken > 0.75 * planned_) planned_ *= 2;
+  PetscFunctionReturn(success);
+}
+
+PetscErrorCode limit_update(const Flow &flow, double limit, Vec moles, Vec update, PetscBool &changed)
+{
+  const double *n = nullptr;
+  double *step = nullptr;
+  int limited = 0;
+  PetscFunctionBeginUser;
+  PetscCall(VecGetArrayRead(moles, &n));
+  PetscCall(VecGetArray(update, &step));
+  for_active_rows(flow, [&](std::size_t row, double saturation_per_mole) {
+    const double change = cell_change(n + unknowns * row, quad_at(step, row), saturation_per_mole);
+    if (change <= limit) return;
+    quad_at(step, row) *= limit / change;
+    limited = 1;
+  });
+  PetscCall(VecRestoreArray(update, &step));
+  PetscCall(VecRestoreArrayRead(moles, &n));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &limited, 1, MPI_INT, MPI_MAX, flow.grid().comm));
+  changed = limited ? PETSC_TRUE : PETSC_FALSE;
+  PetscFunctionReturn(success);
+}
+
+} // namespace reservoir
