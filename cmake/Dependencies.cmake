@@ -93,6 +93,21 @@ find_file(petsc_header petscconf.h HINTS ${petsc_includes} NO_CACHE NO_CMAKE_PAT
 file(READ "${petsc_header}" petsc_configuration)
 get_filename_component(petsc_variables "${petsc_header}/../../lib/petsc/conf/petscvariables" ABSOLUTE)
 
+# Equal versions are not enough: a real SLEPc links with a complex PETSc, and fails only when it runs.
+find_file(slepc_header slepcconf.h PATHS "${slepc_prefix}/include" NO_CACHE NO_DEFAULT_PATH)
+if(slepc_header)
+  file(STRINGS "${slepc_header}" slepc_base REGEX "^#define SLEPC_PETSC_(DIR|ARCH) ")
+  list(TRANSFORM slepc_base REPLACE "^.*\"(.*)\".*$" "\\1")
+  list(JOIN slepc_base / slepc_base)
+  if(EXISTS "${slepc_base}/include/petscconf.h")
+    file(READ "${slepc_base}/include/petscconf.h" slepc_base_configuration)
+    if(NOT slepc_base_configuration STREQUAL petsc_configuration)
+      message(FATAL_ERROR "The SLEPc in ${slepc_prefix} was built on another PETSc, ${slepc_base}. "
+                          "Set SLEPC_DIR to the SLEPc that was built on ${petsc_prefix}.")
+    endif()
+  endif()
+endif()
+
 function(newtonpod_petsc_defines result macro)
   if(petsc_configuration MATCHES "#define PETSC_${macro} ")
     set(${result} ON PARENT_SCOPE)
@@ -115,6 +130,16 @@ newtonpod_petsc_defines(NEWTONPOD_PETSC_COMPLEX USE_COMPLEX)
 newtonpod_petsc_defines(NEWTONPOD_PETSC_SERIAL HAVE_MPIUNI)
 newtonpod_petsc_defines(petsc_double USE_REAL_DOUBLE)
 newtonpod_petsc_defines(petsc_hdf5 HAVE_HDF5)
+
+# The MPI that was found for another PETSc must not be kept.
+if(PROJECT_IS_TOP_LEVEL AND DEFINED NEWTONPOD_LAST_PETSC AND NOT NEWTONPOD_LAST_PETSC STREQUAL petsc_header)
+  get_directory_property(cached CACHE_VARIABLES)
+  list(FILTER cached INCLUDE REGEX "^MPI")
+  foreach(name IN LISTS cached)
+    unset(${name} CACHE)
+  endforeach()
+endif()
+set(NEWTONPOD_LAST_PETSC "${petsc_header}" CACHE INTERNAL "")
 
 # PETSc leaves MPI's flags to its compiler wrapper, so that wrapper is the one to ask for them.
 if(NOT NEWTONPOD_PETSC_SERIAL)
