@@ -20,6 +20,7 @@ endfunction()
 #
 # Builds the program NAME in <build>/tests/<folder>/ and adds the test NAME.np<count> for each count (default: 1).
 # Its main() is tests/support/gtest_main.cpp, and "support/petsc_test.h" has the assertions. GoogleMock is linked too.
+# The files are compiled several at a time, so their local names must differ.
 function(newtonpod_add_gtest name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES;RANKS")
   if(NOT arg_RANKS OR NEWTONPOD_PETSC_SERIAL)
@@ -28,7 +29,8 @@ function(newtonpod_add_gtest name)
   add_executable(${name} ${arg_SOURCES})
   target_link_libraries(${name} PRIVATE newtonpod_test_support ${arg_LIBRARIES})
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}")
-  # Optimising GoogleTest's macros takes much longer than it saves.
+  # GoogleTest's headers take longer to compile than most tests, and optimising its macros takes longer than it saves.
+  set_target_properties(${name} PROPERTIES UNITY_BUILD ON)
   target_compile_options(${name} PRIVATE $<$<CXX_COMPILER_ID:GNU,Clang,AppleClang>:-O0>)
   foreach(ranks IN LISTS arg_RANKS)
     add_test(NAME ${name}.np${ranks} COMMAND ${MPIEXEC_EXECUTABLE} -n ${ranks} $<TARGET_FILE:${name}>)
