@@ -1,13 +1,54 @@
-# A front for CMake.
+# A front for CMake. docs/install.md describes the targets and the settings.
 BUILD_DIR ?= build
+PREFIX ?= /usr/local
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 MAKEFLAGS += --no-print-directory
 
-.PHONY: all test run bench
+# CMake remembers where PETSc is, so `sudo make install` needs no environment.
+locations = $(foreach name,PETSC_DIR PETSC_ARCH SLEPC_DIR,$(if $($(name)),'-D$(name)=$($(name))'))
+# The tests' own dependencies are not asked for until `make test`.
+first_time = $(if $(wildcard $(BUILD_DIR)/CMakeCache.txt),,-DNEWTONPOD_TESTS=OFF)
+configure = cmake -S . -B '$(BUILD_DIR)' $(first_time) $(locations) $(CMAKE_ARGS)
+compile = cmake --build '$(BUILD_DIR)' -j $(JOBS)
+provide = @scripts/install-packages.sh
+# A build folder that has found its PETSc needs no other.
+build_needs = $(if $(wildcard $(BUILD_DIR)/harness.json),,build)
+
+.PHONY: all run test bench install package format clean
+.NOTPARALLEL:
+
 all:
-	cmake -S . -B $(BUILD_DIR) $(CMAKE_ARGS)
-	cmake --build $(BUILD_DIR) -j $(JOBS)
-test: all
-	ctest --test-dir $(BUILD_DIR) --output-on-failure -j $(JOBS)
-run bench: all
-	BENCH_ARGS='$(ARGS)' cmake --build $(BUILD_DIR) --target $@
+	$(provide) $(build_needs)
+	$(configure)
+	$(compile)
+
+run:
+	$(provide) $(build_needs)
+	$(configure)
+	$(compile) --target run
+
+test:
+	$(provide) $(build_needs) test
+	$(configure) -DNEWTONPOD_TESTS=ON
+	$(compile)
+	ctest --test-dir '$(BUILD_DIR)' -j $(JOBS) --output-on-failure --no-tests=error $(CTEST_ARGS)
+
+# The benchmark script reads BENCH_ARGS from the environment, where make puts it.
+bench:
+	$(provide) $(build_needs) bench
+	$(configure)
+	$(compile) --target bench
+
+install: all
+	cmake --install '$(BUILD_DIR)' --prefix '$(PREFIX)'
+
+package: all
+	$(provide) package
+	cpack --config '$(BUILD_DIR)/CPackConfig.cmake' -B '$(BUILD_DIR)'
+
+format:
+	$(provide) format
+	git ls-files -z --cached --others --exclude-standard '*.c' '*.cpp' '*.h' '*.hpp' | xargs -0 clang-format -i
+
+clean:
+	if [ -f '$(BUILD_DIR)/CMakeCache.txt' ] && [ ! -f '$(BUILD_DIR)/CMakeLists.txt' ]; then rm -r '$(BUILD_DIR)'; fi
