@@ -1,6 +1,7 @@
 """Where a build's files are, and how to run a program under its MPI."""
 import json
 import os
+import re
 import shlex
 import subprocess
 from dataclasses import dataclass
@@ -13,6 +14,14 @@ DATA = Path(os.environ.get("NEWTONPOD_DATA", SOURCE.parent / "shared/data"))
 
 class CommandFailed(AssertionError):
     """A program failed or ran out of time. The message has its command line and output."""
+
+
+def printed(output: str, label: str) -> float:
+    """The number on the line `label: number` of a program's output."""
+    match = re.search(rf"^{re.escape(label)}: *(\S+)", output, re.MULTILINE)
+    if match is None:
+        raise ValueError(f"no line starts with '{label}:' in\n{output}")
+    return float(match[1])
 
 
 @dataclass(frozen=True)
@@ -46,7 +55,9 @@ class Build:
     def environment(self) -> dict[str, str]:
         """The caller's environment, set for this build's PETSc and MPI and without the caller's PETSc options."""
         result = {name: value for name, value in os.environ.items() if name != "PETSC_OPTIONS"}
-        result.update(pair.split("=", 1) for pair in self.mpi_environment)
+        for pair in self.mpi_environment:
+            name, value = pair.split("=", 1)
+            result[name] = value
         result["PKG_CONFIG_PATH"] = self.pkg_config_path
         return result
 

@@ -1,0 +1,1 @@
+newtonpod_add_pytest(examples test_examples.py)
