@@ -1,6 +1,12 @@
-# What the shared library shows to the outside: its soname and its symbols.
+# What the shared library shows to the outside: its header, its soname and its symbols.
 
 add_library(NewtonPOD::newtonpod ALIAS newtonpod)
+
+# Its users see the public header and PETSc. SLEPc stays inside.
+set_target_properties(newtonpod PROPERTIES
+                      INTERFACE_INCLUDE_DIRECTORIES
+                      "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>;$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>"
+                      INTERFACE_LINK_LIBRARIES newtonpod::petsc)
 
 # Before 1.0, a minor release may change the binary interface.
 set_target_properties(newtonpod PROPERTIES VERSION ${PROJECT_VERSION}
