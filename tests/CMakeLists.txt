@@ -2,7 +2,10 @@ find_package(GTest REQUIRED)
 
 add_subdirectory(support)
 
-set(folders unit snes ksp tutorials install)
+set(folders unit snes ksp)
+if(NEWTONPOD_EXAMPLES AND TARGET newtonpod)
+  list(APPEND folders examples install tutorials)
+endif()
 if(NEWTONPOD_HAVE_RESERVOIR)
   list(APPEND folders reservoir rock)
 endif()
