@@ -8,3 +8,4 @@ target_link_libraries(reservoir_rock PUBLIC reservoir_rock_core newtonpod::petsc
 
 add_library(reservoir_xdmf STATIC ../xdmf.cpp)
 target_include_directories(reservoir_xdmf PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}/..")
+target_link_libraries(reservoir_xdmf PRIVATE newtonpod::hdf5)

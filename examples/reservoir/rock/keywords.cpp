@@ -12,12 +12,12 @@ namespace
 // Each list starts and ends with a blank.
 constexpr std::array<std::pair<Skip, std::string_view>, 6> harmless{{
     {Skip::nothing, " ECHO NOECHO INIT NEWTRAN OLDTRAN NONNC NOGGF NOWARN WARN UNIFIN UNIFOUT FMTIN FMTOUT CART OIL "
-                    "WATER GAS NOINSPEC NORSSPEC "},
+                    "WATER GAS NOINSPEC NORSSPEC MONITOR NOMONITO MULTIN MULTOUT "},
     {Skip::line, " TITLE "},
-    {Skip::array, " FIPNUM SATNUM PVTNUM EQLNUM IMBNUM ROCKNUM FLUXNUM MULTNUM OPERNUM FACIES "},
+    {Skip::array, " SATNUM PVTNUM EQLNUM IMBNUM ROCKNUM FLUXNUM MULTNUM OPERNUM ENDNUM MISCNUM FACIES "},
     {Skip::record, " MAPAXES MAPUNITS COORDSYS GRIDFILE GRIDOPTS MESSAGES START TABDIMS WELLDIMS EQLDIMS REGDIMS "
-                   "FAULTDIM NSTACK "},
-    {Skip::report, " RPTGRID RPTGRIDL RPTINIT RPTRUNSP RPTPROPS RPTREGS "},
+                   "FAULTDIM AQUDIMS SMRYDIMS UDQDIMS VFPIDIMS VFPPDIMS WSEGDIMS NSTACK "},
+    {Skip::report, " RPTGRID RPTGRIDL RPTINIT RPTRUNSP RPTPROPS RPTREGS RPTSOL RPTRST RPTSMRY RPTSCHED "},
     {Skip::records, " FAULTS "},
 }};
 
@@ -39,10 +39,18 @@ bool is_listed(std::string_view list, const std::string &keyword)
   return keyword.find(' ') == std::string::npos && list.find(" " + keyword + " ") != std::string_view::npos;
 }
 
+// FIPNUM, or a set of report regions that the user named, such as FIPZONE.
+bool names_regions(const std::string &keyword)
+{
+  return keyword.size() > 3 && keyword.size() <= 8 && keyword.compare(0, 3, "FIP") == 0 &&
+         keyword.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_") == std::string::npos;
+}
+
 } // namespace
 
 std::optional<Skip> harmless_keyword(const std::string &keyword)
 {
+  if (names_regions(keyword)) return Skip::array;
   for (const auto &[skip, list] : harmless)
     if (is_listed(list, keyword)) return skip;
   return std::nullopt;
