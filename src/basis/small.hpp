@@ -1,0 +1,61 @@
+// Vectors and matrices whose size is that of the window. Every rank holds the same copy.
+#pragma once
+
+#include "plugin/scope.hpp"
+
+#include <cstddef>
+#include <vector>
+
+namespace newtonpod
+{
+
+using Coefficients = std::vector<PetscScalar>;
+
+template <class Container>
+PetscInt lengthOf(const Container &container)
+{
+  return static_cast<PetscInt>(container.size());
+}
+
+// Dense, column by column.
+class SmallMatrix
+{
+public:
+  SmallMatrix() = default;
+  SmallMatrix(PetscInt rows, PetscInt columns)
+      : rows_(rows), columns_(columns), values_(static_cast<std::size_t>(rows * columns))
+  {
+  }
+
+  PetscInt rows() const { return rows_; }
+  PetscInt columns() const { return columns_; }
+  PetscScalar *data() { return values_.data(); }
+  const PetscScalar *column(PetscInt j) const { return values_.data() + j * rows_; }
+  PetscScalar *column(PetscInt j) { return values_.data() + j * rows_; }
+  PetscScalar &operator()(PetscInt i, PetscInt j) { return column(j)[i]; }
+  const PetscScalar &operator()(PetscInt i, PetscInt j) const { return column(j)[i]; }
+
+  // A x. Entries that x lacks count as zero.
+  Coefficients times(const Coefficients &x) const;
+  // A^H x. Entries that x lacks count as zero.
+  Coefficients adjointTimes(const Coefficients &x) const;
+  // U^H A U.
+  SmallMatrix congruence(const SmallMatrix &u) const;
+  // The leading part, padded with zeros where it is larger.
+  SmallMatrix resized(PetscInt rows, PetscInt columns) const;
+  // A sequential PETSc matrix with the same entries.
+  PetscErrorCode toMat(OwnedMat &matrix) const;
+
+private:
+  PetscInt rows_ = 0, columns_ = 0;
+  std::vector<PetscScalar> values_;
+};
+
+// y += alpha x, where y grows to the length of x.
+void addScaled(Coefficients &y, PetscScalar alpha, const Coefficients &x);
+PetscReal normOf(const Coefficients &x);
+
+// Adds up `count` scalars over the ranks, in place.
+PetscErrorCode sumOverRanks(MPI_Comm comm, PetscScalar *values, PetscInt count);
+
+} // namespace newtonpod

@@ -1,0 +1,62 @@
+// A rolling window of snapshots, held as X = Q R: a tall orthonormal factor Q, and small coefficients R.
+//
+// A snapshot adds at most one column to Q. The POD of X is that of R. Q has a few spare columns, and only when they run
+// out is it rotated onto the POD modes of the snapshots still in the window. Between two rotations Q therefore spans
+// the window and a few directions that have left it.
+#pragma once
+
+#include "basis/pod.hpp"
+#include "basis/tall.hpp"
+
+#include <deque>
+
+namespace newtonpod
+{
+
+class Window
+{
+public:
+  // Gets ready for `length` snapshots laid out like `model`. A new length or layout empties the window.
+  PetscErrorCode prepare(Vec model, PetscInt length);
+  void setCutoff(PetscReal cutoff);
+  void clear();
+
+  // Adds the newest snapshot. One that is not finite is left out, and `added` tells.
+  PetscErrorCode add(Vec snapshot, bool *added = nullptr);
+  // Adds the newest snapshot, which is Q times these coefficients. No work of size n is done.
+  void add(Coefficients snapshot);
+
+  PetscInt length() const { return length_; }
+  PetscInt snapshots() const { return lengthOf(snapshots_); }
+  // The coefficients of a snapshot; age 0 is the newest.
+  const Coefficients &snapshot(PetscInt age) const { return snapshots_[age]; }
+
+  const Tall &factor() const { return factor_; }
+  PetscInt columns() const { return columns_; }
+
+  // Changes whenever columns of Q do, other than by the addition of one.
+  std::size_t epoch() const { return epoch_; }
+  // The rotation that began this epoch. It is empty if the epoch began with an empty window.
+  const SmallMatrix &lastRotation() const { return rotation_; }
+
+  // The POD of the window, with the modes as coefficients of Q.
+  PetscErrorCode modes(const Modes *&result);
+  PetscErrorCode countModes(PetscInt *count);
+  // One mode as a full vector. Either result may be null.
+  PetscErrorCode mode(PetscInt index, PetscReal *value, Vec vector);
+
+private:
+  PetscErrorCode compress();
+
+  Tall factor_;
+  PetscInt length_ = 0, columns_ = 0;
+  PetscReal cutoff_ = 0;
+  std::deque<Coefficients> snapshots_;
+  std::size_t epoch_ = 0;
+  SmallMatrix rotation_;
+  Pod pod_;
+  Modes modes_;
+  bool modesCurrent_ = false;
+};
+
+} // namespace newtonpod
