@@ -1,0 +1,45 @@
+// W = A V and the Gram matrix W^H W, with one global reduction.
+//
+// For real AIJ and BAIJ matrices this takes one pass over the matrix and one halo exchange for all columns. Any other
+// matrix is applied to one column at a time.
+#pragma once
+
+#include "projection/halo.hpp"
+
+namespace newtonpod
+{
+
+// Identifies a matrix and its entries.
+struct MatrixVersion {
+  PetscObjectId id = 0;
+  PetscObjectState state = -1;
+
+  static MatrixVersion of(Mat matrix) { return {asObject(matrix)->id, asObject(matrix)->state}; }
+  bool operator==(const MatrixVersion &other) const { return id == other.id && state == other.state; }
+  bool operator!=(const MatrixVersion &other) const { return !(*this == other); }
+};
+
+struct Operator {
+  Mat matrix;
+  Vec solution, residual; // scratch vectors like those that the matrix takes and gives
+  bool transposed = false;
+};
+
+class Product
+{
+public:
+  // Forms columns [first, gram.columns()) of `images`, and fills the rows and columns of `gram` from `gramFirst` on.
+  PetscErrorCode apply(const Operator &a, const Tall &basis, PetscInt first, Tall &images, PetscInt gramFirst,
+                       SmallMatrix &gram);
+
+private:
+  PetscErrorCode applyFused(Mat matrix, const Tall &basis, PetscInt first, Tall &images, PetscInt gramFirst,
+                            SmallMatrix &gram);
+  PetscErrorCode applyByColumn(const Operator &a, const Tall &basis, PetscInt first, Tall &images, PetscInt gramFirst,
+                               SmallMatrix &gram);
+
+  Halo halo_;
+  MatrixVersion haloPattern_;
+};
+
+} // namespace newtonpod
