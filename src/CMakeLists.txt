@@ -1,0 +1,45 @@
+# The unit tests link the objects, since the shared library exports only the C API.
+add_library(
+  newtonpod_objects OBJECT
+  basis/pod.cpp
+  basis/small.cpp
+  basis/tall.cpp
+  basis/window.cpp
+  ksp/api.cpp
+  ksp/solver.cpp
+  ksp/type.cpp
+  plugin/line_search_keeper.cpp
+  plugin/options.cpp
+  plugin/package.cpp
+  projection/halo.cpp
+  projection/kernels.cpp
+  projection/product.cpp
+  projection/projection.cpp
+  projection/small_solver.cpp
+  snes/adaptive.cpp
+  snes/api.cpp
+  snes/gcr.cpp
+  snes/history.cpp
+  snes/iteration.cpp
+  snes/jacobian.cpp
+  snes/linear_solver.cpp
+  snes/options.cpp
+  snes/plain.cpp
+  snes/policy.cpp
+  snes/preconditioner.cpp
+  snes/ritschel.cpp
+  snes/type.cpp)
+target_include_directories(newtonpod_objects PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}/include")
+# The BLAS and LAPACK must be PETSc's own, whose integer size and symbol names its headers describe.
+newtonpod_petsc_variable(blas_flags BLASLAPACK_LIB)
+newtonpod_import(newtonpod::blas ${blas_flags})
+target_link_libraries(newtonpod_objects PUBLIC newtonpod::slepc newtonpod::blas)
+target_precompile_headers(newtonpod_objects PRIVATE plugin/compat.hpp <algorithm> <deque> <vector>)
+set_target_properties(newtonpod_objects PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
+# Strict ISO C++ would keep the kernels from using fused multiply-add.
+set_source_files_properties(projection/kernels.cpp PROPERTIES COMPILE_OPTIONS "-O3;-ffp-contract=fast"
+                                                              SKIP_PRECOMPILE_HEADERS ON SKIP_UNITY_BUILD_INCLUSION ON)
+
+add_library(newtonpod SHARED $<TARGET_OBJECTS:newtonpod_objects>)
+target_include_directories(newtonpod PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>")
+target_link_libraries(newtonpod PUBLIC "$<BUILD_INTERFACE:newtonpod::petsc>" PRIVATE newtonpod::slepc newtonpod::blas)

@@ -1,0 +1,205 @@
+// The C API of the SNES type.
+#include "plugin/api.hpp"
+#include "snes/solver.hpp"
+
+using namespace newtonpod;
+using newtonpod::snes::Solver;
+
+namespace
+{
+
+PetscErrorCode checkChoice(SNES snes, const char *option, int value, int last, const char *enumeration)
+{
+  PetscCheck(value >= 0 && value <= last, asObject(snes)->comm, PETSC_ERR_ARG_OUTOFRANGE,
+             "%s must be a value of %s, not %d", option, enumeration, value);
+  return PETSC_SUCCESS;
+}
+
+// Changes a setting that the snapshots depend on.
+template <class Value>
+PetscErrorCode changeAndClear(Solver &solver, Value &setting, Value value)
+{
+  if (std::exchange(setting, value) != value) solver.history.clear();
+  return PETSC_SUCCESS;
+}
+
+template <class Value>
+PetscErrorCode change(Value &setting, Value value)
+{
+  setting = value;
+  return PETSC_SUCCESS;
+}
+
+template <class Value, class Setting>
+PetscErrorCode getSetting(SNES snes, Setting snes::Settings::*setting, Value *value)
+{
+  return getFrom<Solver>(snes, value, [&](Solver &solver) -> Value { return solver.settings.*setting; });
+}
+
+} // namespace
+
+PetscErrorCode SNESNewtonPODSetAlgorithm(SNES snes, SNESNewtonPODAlgorithm algorithm)
+{
+  return ifOurs<Solver>(snes, [&](Solver &solver) {
+    PetscCall(
+        checkChoice(snes, "-snes_newtonpod_algorithm", algorithm, SNES_NEWTONPOD_RITSCHEL, "SNESNewtonPODAlgorithm"));
+    return changeAndClear(solver, solver.settings.algorithm, algorithm);
+  });
+}
+
+PetscErrorCode SNESNewtonPODGetAlgorithm(SNES snes, SNESNewtonPODAlgorithm *algorithm)
+{
+  return getSetting(snes, &snes::Settings::algorithm, algorithm);
+}
+
+PetscErrorCode SNESNewtonPODSetWindow(SNES snes, PetscInt window)
+{
+  return ifOurs<Solver>(snes, [&](Solver &solver) {
+    PetscCall(checkWindow(asObject(snes), "-snes_newtonpod_window", window));
+    return changeAndClear(solver, solver.settings.window, window);
+  });
+}
+
+PetscErrorCode SNESNewtonPODGetWindow(SNES snes, PetscInt *window)
+{
+  return getSetting(snes, &snes::Settings::window, window);
+}
+
+PetscErrorCode SNESNewtonPODSetWarmup(SNES snes, PetscInt solves)
+{
+  return ifOurs<Solver>(snes, [&](Solver &solver) {
+    PetscCheck(solves >= 0 || solves == PETSC_DECIDE, asObject(snes)->comm, PETSC_ERR_ARG_OUTOFRANGE,
+               "-snes_newtonpod_warmup must be at least 0, or PETSC_DECIDE, not %" PetscInt_FMT, solves);
+    return change(solver.settings.warmup, solves);
+  });
+}
+
+PetscErrorCode SNESNewtonPODGetWarmup(SNES snes, PetscInt *solves)
+{
+  return getSetting(snes, &snes::Settings::warmup, solves);
+}
+
+PetscErrorCode SNESNewtonPODSetCutoff(SNES snes, PetscReal cutoff)
+{
+  return ifOurs<Solver>(snes, [&](Solver &solver) {
+    PetscCall(checkCutoff(asObject(snes), "-snes_newtonpod_cutoff", cutoff));
+    solver.history.window.setCutoff(cutoff);
+    return change(solver.settings.cutoff, cutoff);
+  });
+}
+
+PetscErrorCode SNESNewtonPODGetCutoff(SNES snes, PetscReal *cutoff)
+{
+  return getSetting(snes, &snes::Settings::cutoff, cutoff);
+}
+
+PetscErrorCode SNESNewtonPODSetSnapshots(SNES snes, SNESNewtonPODSnapshots snapshots)
+{
+  return ifOurs<Solver>(snes, [&](Solver &solver) {
+    PetscCall(checkChoice(snes, "-snes_newtonpod_snapshots", snapshots, SNES_NEWTONPOD_SNAPSHOTS_INCREMENTS,
+                          "SNESNewtonPODSnapshots"));
+    return changeAndClear(solver, solver.settings.snapshots, snapshots);
+  });
+}
+
+PetscErrorCode SNESNewtonPODGetSnapshots(SNES snes, SNESNewtonPODSnapshots *snapshots)
+{
+  return getSetting(snes, &snes::Settings::snapshots, snapshots);
+}
+
+PetscErrorCode SNESNewtonPODSetProjection(SNES snes, SNESNewtonPODProjection projection)
+{
+  return ifOurs<Solver>(snes, [&](Solver &solver) {
+    PetscCall(checkChoice(snes, "-snes_newtonpod_projection", projection, SNES_NEWTONPOD_PROJECTION_LEAST_SQUARES,
+                          "SNESNewtonPODProjection"));
+    return change(solver.settings.projection, projection);
+  });
+}
+
+PetscErrorCode SNESNewtonPODGetProjection(SNES snes, SNESNewtonPODProjection *projection)
+{
+  return getSetting(snes, &snes::Settings::projection, projection);
+}
+
+PetscErrorCode SNESNewtonPODSetJacobianUpdate(SNES snes, SNESNewtonPODJacobian update)
+{
+  return ifOurs<Solver>(snes, [&](Solver &solver) {
+    PetscCall(
+        checkChoice(snes, "-snes_newtonpod_jacobian", update, SNES_NEWTONPOD_JACOBIAN_REUSE, "SNESNewtonPODJacobian"));
+    return change(solver.settings.jacobian, update);
+  });
+}
+
+PetscErrorCode SNESNewtonPODGetJacobianUpdate(SNES snes, SNESNewtonPODJacobian *update)
+{
+  return getSetting(snes, &snes::Settings::jacobian, update);
+}
+
+PetscErrorCode SNESNewtonPODSetSwitchTolerance(SNES snes, PetscReal tolerance)
+{
+  return ifOurs<Solver>(snes, [&](Solver &solver) {
+    PetscCheck(tolerance >= 0 || tolerance == PETSC_DECIDE, asObject(snes)->comm, PETSC_ERR_ARG_OUTOFRANGE,
+               "-snes_newtonpod_switch_tolerance must be at least 0, or PETSC_DECIDE, not %g",
+               static_cast<double>(tolerance));
+    return change(solver.settings.switchTolerance, tolerance);
+  });
+}
+
+PetscErrorCode SNESNewtonPODGetSwitchTolerance(SNES snes, PetscReal *tolerance)
+{
+  return getSetting(snes, &snes::Settings::switchTolerance, tolerance);
+}
+
+PetscErrorCode SNESNewtonPODSetRescue(SNES snes, PetscBool rescue)
+{
+  return ifOurs<Solver>(snes, [&](Solver &solver) { return change(solver.settings.rescue, rescue); });
+}
+
+PetscErrorCode SNESNewtonPODGetRescue(SNES snes, PetscBool *rescue)
+{
+  return getSetting(snes, &snes::Settings::rescue, rescue);
+}
+
+PetscErrorCode SNESNewtonPODSetMonitor(SNES snes, PetscViewer viewer)
+{
+  return ifOurs<Solver>(snes, [&](Solver &solver) {
+    return setMonitor(asObject(snes), "-snes_newtonpod_monitor", viewer, solver.settings.monitor);
+  });
+}
+
+PetscErrorCode SNESNewtonPODGetMonitor(SNES snes, PetscViewer *viewer)
+{
+  return getSetting(snes, &snes::Settings::monitor, viewer);
+}
+
+PetscErrorCode SNESNewtonPODGetStatistics(SNES snes, SNESNewtonPODStatistics *statistics)
+{
+  return getFrom<Solver>(snes, statistics, [](Solver &solver) { return solver.statistics; });
+}
+
+PetscErrorCode SNESNewtonPODAddSnapshot(SNES snes, Vec snapshot)
+{
+  return ifOurs<Solver>(snes, [&](Solver &solver) {
+    PetscCall(checkSnapshot(asObject(snes), snapshot, snes->setupcalled ? snes->vec_func : nullptr));
+    PetscCall(solver.history.prepare(snapshot, solver.settings));
+    return solver.history.addDirection(snapshot);
+  });
+}
+
+PetscErrorCode SNESNewtonPODClearWindow(SNES snes)
+{
+  return ifOurs<Solver>(snes, [](Solver &solver) {
+    solver.history.clear();
+    return PETSC_SUCCESS;
+  });
+}
+
+PetscErrorCode SNESNewtonPODGetBasisSize(SNES snes, PetscInt *size)
+{
+  return asOurs<Solver>(snes, [&](Solver &solver) { return solver.history.window.countModes(size); });
+}
+
+PetscErrorCode SNESNewtonPODGetBasisVector(SNES snes, PetscInt index, PetscReal *sigma, Vec mode)
+{
+  return asOurs<Solver>(snes, [&](Solver &solver) { return solver.history.window.mode(index, sigma, mode); });
+}

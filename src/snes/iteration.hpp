@@ -1,0 +1,89 @@
+// One solve, as PETSc and the user see it: the iterate and its residual, the ways to move it, hooks, monitors and
+// tests.
+//
+// The iterate and its residual stay in the SNES's own vectors, where matrix-free operators and colouring look for them.
+// Whenever a method returns, the last residual that was evaluated is the iterate's, which TS relies on for its
+// Jacobian.
+#pragma once
+
+#include "plugin/package.hpp"
+#include "snes/solver.hpp"
+
+#include <optional>
+
+namespace newtonpod::snes
+{
+
+class Iteration
+{
+public:
+  // Failures are no errors while this object lives, since plain Newton may yet succeed.
+  Iteration(SNES snes, Solver &solver);
+
+  SNES snes() const { return snes_; }
+  bool ended() const { return snes_->reason != SNES_CONVERGED_ITERATING; }
+  void end(SNESConvergedReason reason) { snes_->reason = reason; }
+  PetscReal residual() const { return residual_; }
+  PetscReal firstResidual() const { return firstResidual_; }
+  // The residual norm that the default test accepts.
+  PetscReal target() const { return std::max(snes_->abstol, snes_->rtol * firstResidual_); }
+  bool outOfResiduals() const { return snes_->max_funcs >= 0 && snes_->nfuncs >= snes_->max_funcs; }
+  // The step length below which the default test reports convergence.
+  PetscErrorCode stepTolerance(PetscReal &length) const;
+
+  // Evaluates and reports the guess. If its residual is not finite, nothing is reported.
+  PetscErrorCode start();
+  // Begins a SNES iteration, unless one is under way.
+  PetscErrorCode open();
+  // Ends the SNES iteration with the monitors and the test, which is not shown the length of an inexact step.
+  PetscErrorCode report();
+
+  // Brings the Jacobian to the iterate, as far as the user's lag allows.
+  PetscErrorCode updateJacobian();
+  PetscErrorCode setUpPreconditioner(bool rebuild);
+  // Brings the reduced system up to date with the Jacobian and the window.
+  PetscErrorCode project();
+  // Sets the work step to the window's columns times `weights`, less any part in the Jacobian's null space.
+  PetscErrorCode expandStep(const Coefficients &weights);
+
+  // Takes the work step, with the user's pre- and post-check, if the residual norm there is below `limit`.
+  PetscErrorCode tryStep(PetscReal limit, bool &accepted);
+  // Takes the work step through the line search, which is not allowed to stop at a short step.
+  PetscErrorCode searchLine(bool &accepted);
+  // Takes and reports a step exactly as newtonls does.
+  PetscErrorCode newtonStep();
+  PetscErrorCode moveTo(Vec point);
+
+  // Runs `solve`, which calls the KSP, with the iteration number and norm that Eisenstat-Walker expects.
+  template <class Solve>
+  PetscErrorCode solveLinear(Solve &&solve)
+  {
+    const LoggedEvent event(events.full);
+    const Borrowed<PetscInt> iteration(snes_->iter, linearSolves_++);
+    const Borrowed<PetscReal> norm(snes_->norm, residual_);
+    ++solver_.statistics.full_steps;
+    return solve();
+  }
+
+  // The solution minus the guess as weights of the window's columns, while every step has been of that form.
+  std::optional<Coefficients> increment = Coefficients();
+
+  // Prints a monitor line for the step just taken.
+  PetscErrorCode show(const char *kind, PetscInt basis, bool accepted = true);
+
+private:
+  PetscErrorCode evaluate(Vec point, PetscReal &norm);
+  PetscErrorCode applyLineSearch(Vec step, bool &succeeded);
+  PetscErrorCode publish(PetscReal xnorm, PetscReal ynorm, PetscReal testedLength);
+
+  SNES snes_;
+  Solver &solver_;
+  Borrowed<PetscBool> snesErrors_, kspErrors_;
+  PetscReal residual_ = 0, firstResidual_ = 0;
+  PetscInt linearSolves_ = 0, reportedLinearIterations_ = 0;
+  SNESNewtonPODStatistics shownTotals_;
+  PetscInt shownLinearIterations_ = 0;
+  bool open_ = false;
+};
+
+} // namespace newtonpod::snes

@@ -1,0 +1,106 @@
+#include "snes/linear_solver.hpp"
+
+#include "plugin/knob.hpp"
+
+namespace newtonpod::snes
+{
+namespace
+{
+
+// Truncated GCR is as good as GMRES for about this many iterations.
+const PetscInt fewIterations = KNOB("FEW", 10);
+
+// Whether the KSP may be made to measure the true residual. With a null space, only the left side projects it out.
+PetscErrorCode mayChooseNorm(KSP ksp, bool &result)
+{
+  MatNullSpace nullSpace = nullptr;
+  PetscCall(MatGetNullSpace(ksp->pc->mat, &nullSpace));
+  result = !nullSpace && ksp->pc_side_set == PC_SIDE_DEFAULT && ksp->normtype_set == KSP_NORM_DEFAULT;
+  return PETSC_SUCCESS;
+}
+
+} // namespace
+
+void LinearSolver::reset()
+{
+  gcr_ = Gcr();
+  short_ = false;
+}
+
+bool LinearSolver::userSetTolerance(SNES snes) const
+{
+  KSP ksp = snes->ksp;
+  if (hasType(ksp, KSPPREONLY)) return false;
+  return toleranceOptionGiven || snes->ksp_ewconv || ksp->converged != KSPConvergedDefault ||
+         ksp->normtype == KSP_NORM_NONE || ksp->rtol != static_cast<PetscReal>(1e-5) || ksp->abstol > 1e-24;
+}
+
+PetscErrorCode LinearSolver::isAdaptable(SNES snes, bool &result)
+{
+  PC pc = nullptr;
+  PetscCall(KSPGetPC(snes->ksp, &pc));
+  // These preconditioners rewrite the system, and this line search makes solves of its own.
+  result = !pc->ops->presolve && !pc->diagonalscale && !snes->ksp->guess_knoll &&
+           !hasType(snes->linesearch, SNESLINESEARCHNLEQERR);
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode LinearSolver::solveToGoal(KSP ksp, const Projection &subspace, PetscReal reduction, LinearStep &step)
+{
+  bool free = false;
+  PetscCall(mayChooseNorm(ksp, free));
+  const bool right = free && hasType(ksp, KSPGMRES), trueNorm = right || (free && hasType(ksp, KSPCG));
+  const Borrowed<PCSide> side(ksp->pc_side, right ? PC_RIGHT : ksp->pc_side);
+  const Borrowed<KSPNormType> norm(ksp->normtype, trueNorm ? KSP_NORM_UNPRECONDITIONED : ksp->normtype);
+  const Borrowed<PetscReal> tolerance(ksp->rtol, reduction);
+  PetscCall(KSPSolve(ksp, step.residual, step.y));
+  return subspace.expand(step.weights, 1, step.y);
+}
+
+PetscErrorCode LinearSolver::solveAsUserSet(SNES snes, const Projection &subspace, LinearStep &step)
+{
+  if (!step.weights.empty()) {
+    PetscCall(subspace.expand(step.weights, 0, step.y));
+    snes->ksp->guess_zero = PETSC_FALSE;
+  }
+  return KSPSolve(snes->ksp, snes->vec_func, step.y);
+}
+
+PetscErrorCode LinearSolver::solve(SNES snes, const Projection &subspace, Preconditioner &preconditioner,
+                                   PetscReal goal, LinearStep &step, Outcome &outcome)
+{
+  KSP ksp = snes->ksp;
+  const bool asUserSet = userSetTolerance(snes), preonly = hasType(ksp, KSPPREONLY);
+  const PetscReal before = step.residualNorm;
+  const PetscReal reduction = std::clamp<PetscReal>(before > 0 ? goal / before : 1, preonly ? 1e-8 : 1e-5, 0.9);
+  bool free = false;
+  PetscCall(mayChooseNorm(ksp, free));
+  const bool useGcr =
+      preonly || (short_ && free && !asUserSet && hasType(ksp, KSPGMRES) && !ksp->guess && !ksp->calc_sings);
+
+  PetscInt limit = preconditioner.patience(snes, asUserSet ? ksp->rtol : reduction);
+  if (useGcr) limit = std::min(limit, 2 * fewIterations);
+  const bool ourLimit = preonly || limit < ksp->max_it;
+  const Borrowed<PetscInt> iterations(ksp->max_it, ourLimit ? limit : ksp->max_it);
+  const Borrowed<PetscBool> zeroGuess(ksp->guess_zero, PETSC_TRUE);
+  if (useGcr) {
+    const bool deflate = subspace.orthogonal() && preconditioner.iterationFlops() >= KNOB("DEFL", 0) * subspace.size();
+    PetscCall(gcr_.solve(ksp, snes->vec_func, subspace, deflate, reduction * before, step));
+  } else {
+    PetscCall(asUserSet ? solveAsUserSet(snes, subspace, step) : solveToGoal(ksp, subspace, reduction, step));
+    PetscCall(MatResidual(snes->jacobian, snes->vec_func, step.y, step.residual));
+    PetscCall(VecNorm(step.residual, NORM_2, &step.residualNorm));
+  }
+  snes->linear_its += ksp->its;
+
+  // Every rank sees a NaN, but not every rank need have a reason that tells of it.
+  const bool solved = !PetscIsInfOrNanReal(step.residualNorm) && ksp->reason > 0;
+  const bool mayRebuild = !preconditioner.fresh(snes) && !preconditioner.lag.chosen;
+  outcome = solved ? Outcome::solved : (mayRebuild || (useGcr && !preonly) ? Outcome::unfinished : Outcome::failed);
+  short_ = solved && ksp->its <= fewIterations;
+  if (solved) preconditioner.record(snes, ksp->its, step.residualNorm / before);
+  else preconditioner.expire();
+  return PETSC_SUCCESS;
+}
+
+} // namespace newtonpod::snes
