@@ -9,3 +9,6 @@ target_link_libraries(reservoir_rock PUBLIC reservoir_rock_core newtonpod::petsc
 add_library(reservoir_xdmf STATIC ../xdmf.cpp)
 target_include_directories(reservoir_xdmf PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}/..")
 target_link_libraries(reservoir_xdmf PRIVATE newtonpod::hdf5)
+
+configure_file(../plot.py "${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/reservoir-plot" COPYONLY)
+install(PROGRAMS ../plot.py TYPE BIN RENAME reservoir-plot)

@@ -1,0 +1,38 @@
+newtonpod_add_gtest(rock_reader SOURCES reader_test.cpp LIBRARIES reservoir_rock_core)
+newtonpod_add_gtest(rock_ranks SOURCES rock_test.cpp LIBRARIES reservoir_rock RANKS 1 3)
+
+add_executable(dump_rock dump_rock.cpp)
+target_link_libraries(dump_rock PRIVATE reservoir_rock_core)
+newtonpod_add_pytest(rock_opm test_opm.py)
+newtonpod_add_pytest(rock_program test_program.py)
+newtonpod_add_pytest(rock_pictures test_pictures.py)
+
+# The fuzzer has its own copy of the readers, built with the sanitizers.
+get_target_property(core_folder reservoir_rock_core SOURCE_DIR)
+get_target_property(core_sources reservoir_rock_core SOURCES)
+list(TRANSFORM core_sources PREPEND "${core_folder}/")
+add_executable(fuzz_rock fuzz_rock.cpp ${core_sources})
+target_include_directories(fuzz_rock PRIVATE "${core_folder}/..")
+target_compile_definitions(fuzz_rock PRIVATE _GLIBCXX_ASSERTIONS)
+set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+target_compile_options(fuzz_rock PRIVATE -O0 -g1 ${sanitizers})
+target_link_options(fuzz_rock PRIVATE ${sanitizers})
+set_target_properties(fuzz_rock PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0 EXPORT_COMPILE_COMMANDS OFF)
+add_test(NAME rock_fuzz COMMAND fuzz_rock 10000 1)
+newtonpod_set_test_properties(rock_fuzz 1)
+
+set_target_properties(dump_rock fuzz_rock PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}")
+
+# An independent XDMF reader. Without it, test_pictures.py skips the test that needs it.
+find_package(LibXml2 QUIET)
+find_path(XDMF_INCLUDE_DIR XdmfReader.hpp)
+find_path(XDMF_BOOST_INCLUDE_DIR boost/variant.hpp)
+find_library(XDMF_LIBRARY Xdmf PATH_SUFFIXES xdmf/serial)
+find_library(XDMF_CORE_LIBRARY XdmfCore PATH_SUFFIXES xdmf/serial)
+if(LibXml2_FOUND AND XDMF_INCLUDE_DIR AND XDMF_BOOST_INCLUDE_DIR AND XDMF_LIBRARY AND XDMF_CORE_LIBRARY)
+  add_executable(dump_xdmf dump_xdmf.cpp)
+  target_include_directories(dump_xdmf SYSTEM PRIVATE ${XDMF_INCLUDE_DIR} ${XDMF_BOOST_INCLUDE_DIR})
+  target_link_libraries(dump_xdmf PRIVATE ${XDMF_LIBRARY} ${XDMF_CORE_LIBRARY} LibXml2::LibXml2)
+  target_compile_options(dump_xdmf PRIVATE -O0)
+  set_target_properties(dump_xdmf PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}")
+endif()
