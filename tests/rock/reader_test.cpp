@@ -140,7 +140,7 @@ TEST(Eclipse, ReadsEverySpelling)
       {"100 100", "0.1d3 1.E+002"},
       {"100 100", "1.0+002 100"},
       {"100 100", "100, 100,"},
-      {"100 100", "100 -- 7 / it's a comment\n\n-- NTG\n100--another\n# one more\n"},
+      {"100 100", "100 -- 7 / it's a comment\n\n-- NTG\n100--another\n# one more\n#NTG\n#\n"},
       {"0.1", ".1"},
       {" /", "/"},
       {" /", "\n/ the rest of this line is a comment"},
@@ -372,7 +372,8 @@ TEST(Spe10, RefusesBadFiles)
                   {bare_permeability + "9", 4, "too many values"},
                   {"1\n4000000000*1", 2, "too many values"},
                   {"1\n-1 10*1", 2, "negative"},
-                  {"1\nnan 10*1", 2, "not finite"},
+                  {"NaN 11*1", 1, "not finite"},
+                  {"1\n#N/A 1\n10*1", 2, "'#N/A' is a spreadsheet's error"},
                   {"1\n1,5 10*1", 2, "decimal comma"}},
                  {{}, {2, 1, 2}, 0.2});
   const RockRequest both{{"a", "b"}, {2, 1, 2}};

@@ -50,7 +50,10 @@ std::string with_c_exponent(std::string_view digits)
 
 bool Token::starts_like_number() const
 {
-  return is_item() && !text.empty() && (is_digit(text[0]) || text[0] == '.' || text[0] == '-' || text[0] == '+');
+  if (!is_item() || text.empty()) return false;
+  if (is_digit(text[0]) || text[0] == '.' || text[0] == '-' || text[0] == '+') return true;
+  const std::string name = word();
+  return name == "NAN" || name == "INF" || name == "INFINITY";
 }
 
 std::string Token::word() const
@@ -101,11 +104,25 @@ bool Lexer::at_separator() const
   return current_ == ' ' || current_ == '\n' || (current_ == ',' && !is_digit(following_));
 }
 
+// A spreadsheet's error value also starts with '#', and stands where a number should.
+void Lexer::skip_hash_comment()
+{
+  std::string start;
+  for (; current_ > ' ' && current_ < 0x80 && start.size() < 8; advance()) start += static_cast<char>(current_);
+  for (const char *error : {"#N/A", "#DIV/0!", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"})
+    if (start == error) {
+      token_.place.line = line_;
+      fail(text("'", start, "' is a spreadsheet's error, not a number"));
+    }
+  skip_line();
+}
+
 void Lexer::skip_blanks_and_comments()
 {
   while (true) {
     if (at_separator()) advance();
-    else if (at_comment() || current_ == '#') skip_line();
+    else if (at_comment()) skip_line();
+    else if (current_ == '#') skip_hash_comment();
     else return;
   }
 }

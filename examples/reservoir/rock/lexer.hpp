@@ -52,6 +52,7 @@ private:
   const Token &scan(bool path);
   void advance();
   void skip_line();
+  void skip_hash_comment();
   void skip_blanks_and_comments();
   void take_character();
   void scan_quoted();

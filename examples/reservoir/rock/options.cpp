@@ -1,5 +1,7 @@
 #include "options.hpp"
 
+#include "../owned.hpp"
+
 #include <charconv>
 #include <cstdlib>
 
@@ -36,7 +38,7 @@ PetscErrorCode get_values(MPI_Comm comm, std::array<Value, 6> &values)
     if (given) values.at(n) = buffer.data();
   }
   PetscOptionsEnd();
-  PetscFunctionReturn(0);
+  PetscFunctionReturn(success);
 }
 
 std::vector<std::string> split_at_commas(const std::string &list)
@@ -59,7 +61,7 @@ bool parse_whole(const std::string &digits, int &value)
 PetscErrorCode parse_triple(MPI_Comm comm, const char *name, const Value &value, Triple &triple)
 {
   PetscFunctionBeginUser;
-  if (!value) PetscFunctionReturn(0);
+  if (!value) PetscFunctionReturn(success);
   const std::vector<std::string> parts = split_at_commas(*value);
   triple[2] = 1;
   bool valid = parts.size() == 2 || parts.size() == 3;
@@ -68,7 +70,7 @@ PetscErrorCode parse_triple(MPI_Comm comm, const char *name, const Value &value,
   PetscCheck(valid, comm, PETSC_ERR_USER_INPUT,
              "%s takes three whole numbers from 1 to %d, such as 60,20,1 (the third defaults to 1), not '%s'", name,
              largest_count, value->c_str());
-  PetscFunctionReturn(0);
+  PetscFunctionReturn(success);
 }
 
 } // namespace
@@ -103,7 +105,7 @@ PetscErrorCode get_rock_options(MPI_Comm comm, RockOptions &options)
                "-reservoir_porosity takes a fraction above 0 and at most 1, such as 0.2, not '%s'", porosity->c_str());
     options.request.uniform_porosity = value;
   }
-  PetscFunctionReturn(0);
+  PetscFunctionReturn(success);
 }
 
 } // namespace reservoir

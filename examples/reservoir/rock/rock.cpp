@@ -1,5 +1,6 @@
 #include "rock.hpp"
 
+#include "../owned.hpp"
 #include "options.hpp"
 
 #include <algorithm>
@@ -21,7 +22,7 @@ PetscErrorCode broadcast(MPI_Comm comm, std::string &string)
   PetscCallMPI(MPI_Bcast(&length, 1, MPI_INT, 0, comm));
   string.resize(length);
   PetscCallMPI(MPI_Bcast(string.data(), length, MPI_CHAR, 0, comm));
-  PetscFunctionReturn(0);
+  PetscFunctionReturn(success);
 }
 
 // Runs `work` on rank 0, and turns an exception there into the same error on every rank.
@@ -42,7 +43,7 @@ PetscErrorCode on_first_rank(MPI_Comm comm, Work work)
   }
   PetscCall(broadcast(comm, failure));
   PetscCheck(failure.empty(), comm, PETSC_ERR_USER_INPUT, "%s", failure.c_str());
-  PetscFunctionReturn(0);
+  PetscFunctionReturn(success);
 }
 
 bool contains(const Triple &size, const CellBox &box)
@@ -87,7 +88,7 @@ PetscErrorCode choose_box(MPI_Comm comm, const RockOptions &options, const Tripl
   PetscCheck(1.0 * box.size[0] * box.size[1] * box.size[2] <= most_cells, comm, PETSC_ERR_USER_INPUT,
              "-reservoir_grid or -reservoir_rock_dims asks for %s cells, but the limit is %.0f",
              size_text(box.size).c_str(), most_cells);
-  PetscFunctionReturn(0);
+  PetscFunctionReturn(success);
 }
 
 std::string describe(const RockOptions &options, const RockField *field)
@@ -137,7 +138,7 @@ PetscErrorCode scatter_patches(MPI_Comm comm, const RockField *field, const Cell
   }
   PetscCallMPI(MPI_Type_free(&cell_type));
   PetscCall(PetscCommDestroy(&inner));
-  PetscFunctionReturn(0);
+  PetscFunctionReturn(success);
 }
 
 } // namespace
@@ -170,7 +171,7 @@ PetscErrorCode Rock::load(MPI_Comm comm, const Triple &suggested_grid)
     if (field_) std::copy_n(field_->cell_sizes(axis).begin() + box_.first.at(axis), sizes.size(), sizes.begin());
     PetscCallMPI(MPI_Bcast(sizes.data(), box_.size.at(axis), MPI_DOUBLE, 0, comm));
   }
-  PetscFunctionReturn(0);
+  PetscFunctionReturn(success);
 }
 
 PetscErrorCode Rock::get_patch(const CellBox &patch, std::vector<RockCell> &cells) const
@@ -184,12 +185,12 @@ PetscErrorCode Rock::get_patch(const CellBox &patch, std::vector<RockCell> &cell
   const CellBox box{shifted(patch.first, box_.first), patch.size};
   if (from_files_) {
     PetscCall(scatter_patches(comm_, field_.get(), box, cells));
-    PetscFunctionReturn(0);
+    PetscFunctionReturn(success);
   }
   fill_patch(SyntheticField(seed_), box, cells);
   if (uniform_porosity_ > 0)
     for (RockCell &cell : cells) cell.porosity = uniform_porosity_;
-  PetscFunctionReturn(0);
+  PetscFunctionReturn(success);
 }
 
 PetscErrorCode Rock::require_active(const Triple &cell, const std::string &what) const
@@ -206,7 +207,7 @@ PetscErrorCode Rock::require_active(const Triple &cell, const std::string &what)
     throw RockError(text(place, ": ACTNUM makes cell ", cell_text(in_field), " of the field inactive, but ", what,
                          " is in it; move the well or the simulated box"));
   }));
-  PetscFunctionReturn(0);
+  PetscFunctionReturn(success);
 }
 
 } // namespace reservoir
