@@ -69,6 +69,9 @@ for_test() {
   want python3-opm-common "OPM's parser, to cross-check the rock reader" has_module opm
   if uses_debian_petsc; then
     want python3-petsc4py-real 'petsc4py, to test the Python example' has_package python3-petsc4py-real
+    for package in libxdmf-dev libxml2-dev libboost-dev; do
+      want $package 'for the XDMF library, to cross-check the XDMF files' has_package $package
+    done
     for_package
   fi
 }
