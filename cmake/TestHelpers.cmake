@@ -7,10 +7,12 @@ else()
 endif()
 set(NEWTONPOD_DATA "${default_data}" CACHE PATH "Rock data that is not shipped; tests that need it skip without it")
 
-# Tests run side by side, so a rank that waits must give up its core.
+# Tests run side by side. So a rank that waits must give up its core, and each test needs its own folder for Open MPI,
+# where one job's clean-up would otherwise race with another's start.
 function(newtonpod_set_test_properties test processors)
   get_filename_component(label "${CMAKE_CURRENT_SOURCE_DIR}" NAME)
   set(environment ${NEWTONPOD_MPI_ENVIRONMENT} OMPI_MCA_mpi_yield_when_idle=1 PYTHONDONTWRITEBYTECODE=1 GTEST_COLOR=no
+                  "OMPI_MCA_orte_tmpdir_base=${PROJECT_BINARY_DIR}/Testing/mpi/${test}"
                   "NEWTONPOD_BUILD_DIR=${PROJECT_BINARY_DIR}" "NEWTONPOD_DATA=${NEWTONPOD_DATA}")
   set_tests_properties(${test} PROPERTIES ENVIRONMENT "${environment}" LABELS ${label} TIMEOUT 900
                                           PROCESSORS ${processors})
