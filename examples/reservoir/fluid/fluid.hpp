@@ -4,6 +4,8 @@
 #include "peng_robinson.hpp"
 #include "viscosity.hpp"
 
+#include <algorithm>
+#include <cmath>
 #include <limits>
 
 namespace reservoir
@@ -60,6 +62,13 @@ public:
   {
     const double oil = (1 - water_saturation) / equation_of_state_.molar_volume(fractions, pressure);
     return {water_saturation / water_volume_, oil * fractions[0], oil * fractions[1], oil * fractions[2]};
+  }
+
+  // How far `difference` moves a cell's water saturation, or any oil component as a share of the cell's oil.
+  [[nodiscard]] double change(const Quad &moles, const Quad &difference, double pore_volume) const
+  {
+    const double oil = std::max({std::abs(difference[1]), std::abs(difference[2]), std::abs(difference[3])});
+    return std::max(std::abs(difference[0]) * water_volume_ / pore_volume, oil / (moles[1] + moles[2] + moles[3]));
   }
 
   template <class Real>

@@ -1,5 +1,7 @@
 #include "hdf5_file.hpp"
 
+#include "../hdf5_handle.hpp"
+
 #include <fcntl.h>
 #include <unistd.h>
 
@@ -14,23 +16,6 @@ namespace
 {
 
 namespace fs = std::filesystem;
-
-// Owns an HDF5 identifier. HDF5 calls fail harmlessly on an invalid one, so a chain of calls needs one check.
-class Handle
-{
-public:
-  explicit Handle(hid_t id) : id_(id) {}
-  Handle(const Handle &) = delete;
-  Handle &operator=(const Handle &) = delete;
-  ~Handle()
-  {
-    if (id_ >= 0) H5Idec_ref(id_);
-  }
-  operator hid_t() const { return id_; }
-
-private:
-  hid_t id_;
-};
 
 hid_t create_space(const std::vector<hsize_t> &shape, const hsize_t *limits = nullptr)
 {

@@ -63,6 +63,7 @@ PetscErrorCode Results::finish()
 {
   PetscFunctionBeginUser;
   PetscCall(file_.close());
+  PetscCall(on_first_rank(flow_->grid().comm, [&] { return add_xdmf_views(Hdf5File::draft_of(path_)); }));
   PetscCall(file_.commit());
   PetscCall(on_first_rank(flow_->grid().comm, [&] { return write_xdmf(path_, flow_->grid().size, times_); }));
   PetscFunctionReturn(success);

@@ -1,12 +1,11 @@
 #include "report.hpp"
 
-#ifdef HAVE_NEWTONPOD
+#include "mass_balance.hpp"
+
 #include <newtonpod.h>
-#endif
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 namespace reservoir
 {
@@ -32,7 +31,6 @@ PetscErrorCode Summary::measure(TS ts, const Flow &flow, Vec moles, const PerUnk
 {
   SNES snes = nullptr;
   SNESType type = nullptr;
-  PerUnknown<double> totals{};
   PetscFunctionBeginUser;
   PetscCall(TSGetSNES(ts, &snes));
   PetscCall(SNESGetType(snes, &type));
@@ -40,7 +38,6 @@ PetscErrorCode Summary::measure(TS ts, const Flow &flow, Vec moles, const PerUnk
   PetscCall(TSGetStepRejections(ts, &rejected_steps));
   PetscCall(TSGetSNESIterations(ts, &nonlinear_iterations));
   PetscCall(TSGetKSPIterations(ts, &linear_iterations));
-#ifdef HAVE_NEWTONPOD
   if (solver == SNESNEWTONPOD) {
     SNESNewtonPODStatistics statistics;
     PetscCall(SNESNewtonPODGetStatistics(snes, &statistics));
@@ -50,15 +47,10 @@ PetscErrorCode Summary::measure(TS ts, const Flow &flow, Vec moles, const PerUnk
                         {"preconditioner builds", statistics.preconditioner_builds},
                         {"rescues", statistics.rescues}};
   }
-#endif
 
   PetscCall(pressure.measure(flow, moles));
   PetscCall(VecMin(moles, nullptr, &least_moles));
-  PetscCall(VecStrideSumAll(moles, totals.data()));
-  const double everything = std::accumulate(expected_moles.begin(), expected_moles.end(), 0.0);
-  for (int m = 0; m < unknowns; ++m)
-    mass_balance[m] =
-        std::abs(totals[m] - expected_moles[m]) / (expected_moles[m] > 0 ? expected_moles[m] : everything);
+  PetscCall(get_imbalance(moles, expected_moles, mass_balance));
   PetscFunctionReturn(success);
 }
 
@@ -77,7 +69,7 @@ PetscErrorCode Summary::print(MPI_Comm comm) const
   PetscCall(PetscPrintf(comm, "lowest pressure MPa: %.6f\nhighest pressure MPa: %.6f\nleast moles: %.3e\n",
                         pressure.lowest / 1e6, pressure.highest / 1e6, least_moles));
   for (int m = 0; m < unknowns; ++m)
-    PetscCall(PetscPrintf(comm, "mass balance %s: %.2e\n", unknown_names[m], mass_balance[m]));
+    PetscCall(PetscPrintf(comm, "mass balance %s: %.2e\n", unknown_names[m], std::abs(mass_balance[m])));
   PetscFunctionReturn(success);
 }
 

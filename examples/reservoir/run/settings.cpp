@@ -59,6 +59,15 @@ struct Reader {
     PetscFunctionReturn(success);
   }
 
+  PetscErrorCode flag(const char *name, const char *text, bool &value) const
+  {
+    PetscBool given = value ? PETSC_TRUE : PETSC_FALSE;
+    PetscFunctionBeginUser;
+    PetscCall(PetscOptionsBool(name, text, nullptr, given, &given, nullptr));
+    value = given;
+    PetscFunctionReturn(success);
+  }
+
   PetscErrorCode fractions(const char *name, const char *text, PerComponent<double> &values) const
   {
     PetscFunctionBeginUser;
@@ -88,14 +97,17 @@ struct Reader {
     if (chosen == 1) {
       settings.run = Case::long_run;
       settings.step_change = 0.05;
-      settings.update_limit = 0.2;
+      settings.mass_balance = 1e-6;
+      settings.pressure_correction = true;
       settings.output_interval = 73;
     }
     PetscCall(number("-reservoir_step_change",
                      "Change of saturation or mole fraction that a step aims at; 0: fixed steps", fraction,
                      settings.step_change));
-    PetscCall(number("-reservoir_update_limit", "Largest such change in one Newton update; 0: no limit", fraction,
-                     settings.update_limit));
+    PetscCall(number("-reservoir_mass_balance", "Relative error in each total that the run may gather; 0: no limit",
+                     fraction, settings.mass_balance));
+    PetscCall(flag("-reservoir_pressure_correction", "Give each cell the pressure that its Newton update aimed at",
+                   settings.pressure_correction));
     PetscFunctionReturn(success);
   }
 
@@ -166,7 +178,6 @@ struct Reader {
 
   PetscErrorCode read_files(Settings &settings) const
   {
-    PetscBool progress = PETSC_TRUE;
     PetscFunctionBeginUser;
     PetscCall(path("-reservoir_output", "HDF5 file for the results", settings.output));
     PetscCall(number("-reservoir_output_interval", "Days between stored times; 0: every step", {0, 1e9},
@@ -175,8 +186,7 @@ struct Reader {
     PetscCall(
         whole("-reservoir_checkpoint_interval", "Steps between checkpoints", {1, 1e9}, settings.checkpoint_interval));
     PetscCall(path("-reservoir_restart", "Checkpoint to go on from", settings.restart));
-    PetscCall(PetscOptionsBool("-reservoir_progress", "Print progress lines", nullptr, progress, &progress, nullptr));
-    settings.progress = progress;
+    PetscCall(flag("-reservoir_progress", "Print progress lines", settings.progress));
     PetscFunctionReturn(success);
   }
 };

@@ -27,7 +27,8 @@ struct Settings {
   std::string well_file;
 
   double step_change = 0;  // the change in a cell that a step aims at; 0 for the short case's fixed steps
-  double update_limit = 0; // the largest change in a cell in one Newton update; 0 for none
+  double mass_balance = 0; // the relative error that a run may gather; 0 for no limit
+  bool pressure_correction = false;
 
   std::string output, checkpoint, restart;
   double output_interval = 1;         // days

@@ -1,10 +1,9 @@
 #include "simulation.hpp"
 
 #include "../flow/cpr.hpp"
+#include "pressure_correction.hpp"
 
-#ifdef HAVE_NEWTONPOD
 #include <newtonpod.h>
-#endif
 
 #include <cmath>
 
@@ -129,33 +128,23 @@ PetscErrorCode Simulation::set_solver_defaults()
   SNES snes = nullptr;
   SNESLineSearch search = nullptr;
   PetscBool newton = PETSC_FALSE;
-#ifdef HAVE_NEWTONPOD
   std::array<char, 64> type{SNESNEWTONPOD};
-#else
-  std::array<char, 64> type{SNESNEWTONLS};
-#endif
   PetscFunctionBeginUser;
-#ifdef HAVE_NEWTONPOD
   PetscCall(NewtonPODInitializePackage());
-#endif
   PetscCall(register_cpr());
   PetscCall(TSGetSNES(ts_, &snes));
   // A change of type would destroy the line search, so settle the type first.
   PetscCall(PetscOptionsGetString(nullptr, nullptr, "-snes_type", type.data(), type.size(), nullptr));
   PetscCall(SNESSetType(snes, type.data()));
   PetscCall(SNESSetTolerances(snes, tolerance, 0, 0, PETSC_DEFAULT, PETSC_DEFAULT));
+  if (settings_.mass_balance > 0) PetscCall(balance_.install(ts_, settings_.mass_balance));
 
-  PetscCall(PetscObjectTypeCompareAny(reinterpret_cast<PetscObject>(snes), &newton, SNESNEWTONLS, "newtonpod", ""));
+  PetscCall(PetscObjectTypeCompareAny(reinterpret_cast<PetscObject>(snes), &newton, SNESNEWTONLS, SNESNEWTONPOD, ""));
   if (!newton) PetscFunctionReturn(success);
   // A state near the solution can have a large residual, so backtracking on the residual only slows Newton down.
   PetscCall(SNESGetLineSearch(snes, &search));
   PetscCall(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
-  if (settings_.update_limit == 0) PetscFunctionReturn(success);
-  const auto limit = [](SNESLineSearch, Vec moles, Vec update, PetscBool *changed, void *context) {
-    const auto &self = *static_cast<const Simulation *>(context);
-    return limit_update(self.flow_, self.settings_.update_limit, moles, update, *changed);
-  };
-  PetscCall(SNESLineSearchSetPreCheck(search, limit, this));
+  if (settings_.pressure_correction) PetscCall(install_pressure_correction(search, flow_));
   PetscFunctionReturn(success);
 }
 
@@ -172,6 +161,8 @@ PetscErrorCode Simulation::check_state(Vec moles, PetscBool &acceptable) const
 
 PetscErrorCode Simulation::before_step()
 {
+  Vec moles = nullptr;
+  Position position;
   double time = 0;
   PetscFunctionBeginUser;
   PetscCall(TSGetTime(ts_, &time));
@@ -181,6 +172,9 @@ PetscErrorCode Simulation::before_step()
     PetscCall(TSRestartStep(ts_));
   }
   PetscCall(steps_.before_step(ts_, next_well_change_));
+  PetscCall(position_at(time, position));
+  PetscCall(TSGetSolution(ts_, &moles));
+  PetscCall(balance_.before_step(moles, position.expected_moles));
   PetscFunctionReturn(success);
 }
 

@@ -4,6 +4,7 @@
 #include "../flow/wells.hpp"
 #include "../output/checkpoint.hpp"
 #include "../output/results.hpp"
+#include "mass_balance.hpp"
 #include "report.hpp"
 #include "step_control.hpp"
 
@@ -36,6 +37,7 @@ private:
   Flow flow_;
   Schedule schedule_;
   StepControl steps_;
+  MassBalanceTest balance_;
   Results results_;
   Progress progress_;
   Position start_;

@@ -13,36 +13,23 @@ constexpr double short_end = 8, long_end = 5 * 365;
 constexpr double longest_step = 30;
 constexpr double slack = 1e-6; // a step may grow by this share to land on an event
 
-// How far `difference` moves a cell's water saturation, or any oil component as a share of the cell's oil.
-double cell_change(const double *moles, const Quad &difference, double saturation_per_mole)
-{
-  const double oil = std::max({std::abs(difference[1]), std::abs(difference[2]), std::abs(difference[3])});
-  return std::max(std::abs(difference[0]) * saturation_per_mole, oil / (moles[1] + moles[2] + moles[3]));
-}
-
-// Calls visit(row, saturation_per_mole) for each active cell.
-template <class Visit>
-void for_active_rows(const Flow &flow, Visit visit)
-{
-  const Grid &grid = flow.grid();
-  for (std::size_t row = 0; row < grid.rows.size(); ++row)
-    if (grid.rock[row].active) visit(row, flow.fluid().water_molar_volume() / grid.pore_volume[grid.rows[row].cell]);
-}
-
 PetscErrorCode largest_change(const Flow &flow, Vec before, Vec after, double &change)
 {
+  const Grid &grid = flow.grid();
   const double *old_moles = nullptr, *new_moles = nullptr;
   PetscFunctionBeginUser;
   PetscCall(VecGetArrayRead(before, &old_moles));
   PetscCall(VecGetArrayRead(after, &new_moles));
   change = 0;
-  for_active_rows(flow, [&](std::size_t row, double saturation_per_mole) {
-    const Quad difference = quad_at(new_moles, row) - quad_at(old_moles, row);
-    change = std::max(change, cell_change(new_moles + unknowns * row, difference, saturation_per_mole));
-  });
+  for (std::size_t row = 0; row < grid.rows.size(); ++row) {
+    if (!grid.rock[row].active) continue;
+    const Quad &moles = quad_at(new_moles, row);
+    change = std::max(
+        change, flow.fluid().change(moles, moles - quad_at(old_moles, row), grid.pore_volume[grid.rows[row].cell]));
+  }
   PetscCall(VecRestoreArrayRead(after, &new_moles));
   PetscCall(VecRestoreArrayRead(before, &old_moles));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &change, 1, MPI_DOUBLE, MPI_MAX, flow.grid().comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &change, 1, MPI_DOUBLE, MPI_MAX, grid.comm));
   PetscFunctionReturn(success);
 }
 
@@ -134,27 +121,6 @@ PetscErrorCode StepControl::after_step(TS ts)
   if (taken < 0.75 * attempted_) planned_ /= 2; // it was retried
   else if (expected > 1.5 * target_change_) planned_ /= 2;
   else if (expected < 0.6 * target_change_ && taken > 0.75 * planned_) planned_ *= 2;
-  PetscFunctionReturn(success);
-}
-
-PetscErrorCode limit_update(const Flow &flow, double limit, Vec moles, Vec update, PetscBool &changed)
-{
-  const double *n = nullptr;
-  double *step = nullptr;
-  int limited = 0;
-  PetscFunctionBeginUser;
-  PetscCall(VecGetArrayRead(moles, &n));
-  PetscCall(VecGetArray(update, &step));
-  for_active_rows(flow, [&](std::size_t row, double saturation_per_mole) {
-    const double change = cell_change(n + unknowns * row, quad_at(step, row), saturation_per_mole);
-    if (change <= limit) return;
-    quad_at(step, row) *= limit / change;
-    limited = 1;
-  });
-  PetscCall(VecRestoreArray(update, &step));
-  PetscCall(VecRestoreArrayRead(moles, &n));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &limited, 1, MPI_INT, MPI_MAX, flow.grid().comm));
-  changed = limited ? PETSC_TRUE : PETSC_FALSE;
   PetscFunctionReturn(success);
 }
 

@@ -41,7 +41,4 @@ private:
   OwnedVec previous_;
 };
 
-// Shortens the Newton update of each cell that would change by more than `limit`. The new state is moles - update.
-PetscErrorCode limit_update(const Flow &flow, double limit, Vec moles, Vec update, PetscBool &changed);
-
 } // namespace reservoir
