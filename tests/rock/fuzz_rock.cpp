@@ -60,7 +60,7 @@ bool check(const std::string &input)
     const std::string place = message.substr(0, message.find(": "));
     const bool of_all_files = message.find(": no permeability is given") != std::string::npos ||
                               message.find(": no porosity is given") != std::string::npos;
-    const bool has_line = std::atoi(place.c_str() + place.rfind(':') + 1) > 0;
+    const bool has_line = std::atoi(place.substr(place.rfind(':') + 1).c_str()) > 0;
     require(of_all_files || has_line, "no file and line in \"" + message + '"', input);
     return false;
   }
