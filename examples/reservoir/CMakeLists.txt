@@ -17,3 +17,10 @@ target_compile_options(reservoir_model PRIVATE -fno-trapping-math)
 add_executable(reservoir main.cpp)
 target_link_libraries(reservoir PRIVATE reservoir_model)
 install(TARGETS reservoir)
+
+if(PROJECT_IS_TOP_LEVEL)
+  add_custom_target(run
+                    COMMAND sh "${CMAKE_CURRENT_SOURCE_DIR}/compare_solvers.sh" "${PROJECT_BINARY_DIR}/run"
+                            ${NEWTONPOD_MPIEXEC} -n 2 $<TARGET_FILE:reservoir>
+                    USES_TERMINAL VERBATIM)
+endif()

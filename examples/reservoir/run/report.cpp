@@ -70,6 +70,7 @@ PetscErrorCode Summary::print(MPI_Comm comm) const
                         pressure.lowest / 1e6, pressure.highest / 1e6, least_moles));
   for (int m = 0; m < unknowns; ++m)
     PetscCall(PetscPrintf(comm, "mass balance %s: %.2e\n", unknown_names[m], std::abs(mass_balance[m])));
+  if (largest_difference) PetscCall(PetscPrintf(comm, "largest difference mol: %.2e\n", *largest_difference));
   PetscFunctionReturn(success);
 }
 
@@ -112,7 +113,7 @@ PetscErrorCode report_failure(TS ts, const std::string &draft)
   SETERRQ(PetscObjectComm(reinterpret_cast<PetscObject>(ts)), PETSC_ERR_NOT_CONVERGED,
           "The step from day %.6f failed, with its size down to %.1e day: %s. -snes_monitor and -ksp_converged_reason "
           "show more.%s",
-          time, step, reason < 0 ? SNESConvergedReasons[reason] : "negative moles or too large an error", kept.c_str());
+          time, step, reason < 0 ? SNESConvergedReasons[reason] : "negative moles or too large a change", kept.c_str());
 }
 
 } // namespace reservoir

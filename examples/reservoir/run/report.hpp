@@ -5,6 +5,7 @@
 
 #include <petscts.h>
 
+#include <optional>
 #include <string>
 
 namespace reservoir
@@ -24,11 +25,12 @@ struct Summary {
   double time = 0;    // days
   PetscInt steps = 0, rejected_steps = 0, nonlinear_iterations = 0, linear_iterations = 0;
   std::vector<std::pair<const char *, PetscInt>> newtonpod_totals;
+  std::optional<double> largest_difference; // mol, from the state of -reservoir_compare
   PressureRange pressure;
   double least_moles = 0;
   PerUnknown<double> mass_balance{}; // error relative to the expected total
 
-  // Fills in all but the seconds, the time and the steps.
+  // Fills in all but the seconds, the time, the steps and the difference.
   PetscErrorCode measure(TS ts, const Flow &flow, Vec moles, const PerUnknown<double> &expected_moles);
   // One "name: value" line for each figure.
   PetscErrorCode print(MPI_Comm comm) const;

@@ -186,6 +186,7 @@ struct Reader {
     PetscCall(
         whole("-reservoir_checkpoint_interval", "Steps between checkpoints", {1, 1e9}, settings.checkpoint_interval));
     PetscCall(path("-reservoir_restart", "Checkpoint to go on from", settings.restart));
+    PetscCall(path("-reservoir_compare", "Checkpoint to compare the final state with", settings.compare));
     PetscCall(flag("-reservoir_progress", "Print progress lines", settings.progress));
     PetscFunctionReturn(success);
   }

@@ -30,7 +30,7 @@ struct Settings {
   double mass_balance = 0; // the relative error that a run may gather; 0 for no limit
   bool pressure_correction = false;
 
-  std::string output, checkpoint, restart;
+  std::string output, checkpoint, restart, compare;
   double output_interval = 1;         // days
   PetscInt checkpoint_interval = 100; // steps
   bool progress = true;

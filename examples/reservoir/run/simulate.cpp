@@ -2,6 +2,7 @@
 #include "simulation.hpp"
 
 #include "../rock/rock.hpp"
+#include "../xdmf.hpp"
 
 #include <filesystem>
 #include <set>
@@ -18,6 +19,7 @@ PetscErrorCode check_file_names(MPI_Comm comm, const Settings &settings)
   PetscFunctionBeginUser;
   for (const std::string &path : {settings.output, settings.checkpoint})
     if (!path.empty()) PetscCall(Hdf5File::check_writable(comm, path));
+  if (!settings.output.empty()) PetscCall(Hdf5File::check_writable(comm, xdmf_path(settings.output)));
   PetscCall(on_first_rank(comm, [&]() -> std::string {
     std::error_code ignored;
     const auto place = [&](const std::string &path) {

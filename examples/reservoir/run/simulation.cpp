@@ -101,6 +101,11 @@ PetscErrorCode Simulation::set_initial_state()
   } else {
     PetscCall(read_checkpoint(settings_.restart, grid, start_, moles_));
   }
+  if (!settings_.compare.empty()) {
+    Position ignored;
+    PetscCall(VecDuplicate(moles_, compared_.out()));
+    PetscCall(read_checkpoint(settings_.compare, grid, ignored, compared_));
+  }
   PetscCall(range.measure(flow_, moles_));
   PetscCheck(range.physical, grid.comm, PETSC_ERR_USER_INPUT, "The fluid has no pressure in the initial state%s",
              settings_.restart.empty() ? "" : "; give the fluid options that the checkpoint was written with");
@@ -250,6 +255,10 @@ PetscErrorCode Simulation::run(const std::string &rock_description, Summary &sum
   if (!settings_.output.empty()) PetscCall(results_.finish());
   PetscCall(position_at(time, end));
   PetscCall(summary.measure(ts_, flow_, moles_, end.expected_moles));
+  if (compared_) {
+    PetscCall(VecAXPY(compared_, -1, moles_));
+    PetscCall(VecNorm(compared_, NORM_INFINITY, &summary.largest_difference.emplace()));
+  }
   summary.seconds = solver_seconds_;
   summary.time = time;
   summary.steps = end.steps - start_.steps;

@@ -43,7 +43,7 @@ private:
   Position start_;
   double next_well_change_ = 0;
   double solver_seconds_ = 0, clock_ = 0;
-  OwnedVec moles_;
+  OwnedVec moles_, compared_;
   OwnedMat jacobian_;
   Owned<TS, TSDestroy> ts_;
 };

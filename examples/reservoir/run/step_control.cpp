@@ -10,8 +10,10 @@ namespace
 
 constexpr double first_step = 0.1, later_step = 0.2, later_start = 4; // days, in the short case
 constexpr double short_end = 8, long_end = 5 * 365;
-constexpr double longest_step = 30;
-constexpr double slack = 1e-6; // a step may grow by this share to land on an event
+// GMRES with ILU(0), PETSc's default, stalls on longer steps. On shorter ones rounding hides the change of the moles.
+constexpr double shortest_step = 1e-7, longest_step = 6.4;
+constexpr double slack = 0.01; // a step may grow by this share to land on an event
+constexpr int longest_patience = 256;
 
 PetscErrorCode largest_change(const Flow &flow, Vec before, Vec after, double &change)
 {
@@ -47,7 +49,7 @@ PetscErrorCode StepControl::set_defaults(TS ts, Case run)
   PetscCall(TSSetErrorIfStepFails(ts, PETSC_FALSE));
   PetscCall(TSGetAdapt(ts, &adapt));
   PetscCall(TSAdaptSetScaleSolveFailed(adapt, 0.5));
-  PetscCall(TSAdaptSetStepLimits(adapt, PETSC_DEFAULT, longest_step));
+  PetscCall(TSAdaptSetStepLimits(adapt, shortest_step, longest_step));
   PetscFunctionReturn(success);
 }
 
@@ -59,7 +61,7 @@ PetscErrorCode StepControl::set_up(TS ts, const Settings &settings, const Flow &
   flow_ = &flow;
   target_change_ = settings.step_change;
   PetscCall(TSGetAdapt(ts, &adapt));
-  PetscCall(TSAdaptGetStepLimits(adapt, nullptr, &longest_));
+  PetscCall(TSAdaptGetStepLimits(adapt, &shortest_, &longest_));
   PetscCall(PetscObjectTypeCompare(reinterpret_cast<PetscObject>(adapt), TSADAPTNONE, &unadapted));
   PetscCall(PetscOptionsHasName(nullptr, nullptr, "-ts_dt", &step_given));
   PetscCall(PetscOptionsHasName(nullptr, nullptr, "-ts_time_step", &new_name_given));
@@ -118,9 +120,15 @@ PetscErrorCode StepControl::after_step(TS ts)
   // Factors of two keep the step constant for long stretches, which suits old factorisations and past increments alike.
   const double taken = time - start_;
   const double expected = change * planned_ / taken;
-  if (taken < 0.75 * attempted_) planned_ /= 2; // it was retried
-  else if (expected > 1.5 * target_change_) planned_ /= 2;
+  if (taken < 0.75 * attempted_) {
+    // It was retried. A failure costs many steps' work, so wait longer after each before growing again.
+    while (planned_ > 1.5 * taken) planned_ /= 2;
+    waiting_ = patience_;
+    patience_ = std::min(2 * patience_, longest_patience);
+  } else if (expected > 1.5 * target_change_) planned_ /= 2;
+  else if (waiting_ > 0) --waiting_;
   else if (expected < 0.6 * target_change_ && taken > 0.75 * planned_) planned_ *= 2;
+  if (planned_ < shortest_) PetscCall(TSSetConvergedReason(ts, TS_DIVERGED_STEP_REJECTED));
   PetscFunctionReturn(success);
 }
 
