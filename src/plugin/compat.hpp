@@ -80,18 +80,29 @@ inline PetscReal longestStep([[maybe_unused]] SNESLineSearch search)
 #endif
 }
 
-// Runs the convergence test and the monitors for the current iteration, in this version's order.
-inline PetscErrorCode testAndMonitor(SNES snes, PetscReal xnorm, PetscReal ynorm)
+// Runs the convergence test for the current iteration, and enforces the limit on iterations.
+inline PetscErrorCode test(SNES snes, PetscReal xnorm, PetscReal ynorm)
+{
+#if PETSC_VERSION_LT(3, 20, 0)
+  PetscUseTypeMethod(snes, converged, snes->iter, xnorm, ynorm, snes->norm, &snes->reason, snes->cnvP);
+  if (!snes->reason && snes->iter == snes->max_its) snes->reason = SNES_DIVERGED_MAX_IT;
+  return PETSC_SUCCESS;
+#else
+  return SNESConverged(snes, snes->iter, xnorm, ynorm, snes->norm);
+#endif
+}
+
+// Runs `runTest` and the monitors for the current iteration, in this version's order.
+template <class Test>
+PetscErrorCode testAndMonitor(SNES snes, Test &&runTest)
 {
 #if PETSC_VERSION_LT(3, 20, 0)
   PetscCall(SNESMonitor(snes, snes->iter, snes->norm));
-  PetscUseTypeMethod(snes, converged, snes->iter, xnorm, ynorm, snes->norm, &snes->reason, snes->cnvP);
-  if (!snes->reason && snes->iter == snes->max_its) snes->reason = SNES_DIVERGED_MAX_IT;
+  return runTest();
 #else
-  PetscCall(SNESConverged(snes, snes->iter, xnorm, ynorm, snes->norm));
-  PetscCall(SNESMonitor(snes, snes->iter, snes->norm));
+  PetscCall(runTest());
+  return SNESMonitor(snes, snes->iter, snes->norm);
 #endif
-  return PETSC_SUCCESS;
 }
 
 // Gives a quasi-Newton preconditioner the iterate, as newtonls does.

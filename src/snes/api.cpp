@@ -15,11 +15,20 @@ PetscErrorCode checkChoice(SNES snes, const char *option, int value, int last, c
   return PETSC_SUCCESS;
 }
 
+// A solve holds its steps as weights of the window's columns.
+PetscErrorCode checkIdle(SNES snes)
+{
+  PetscCheck(!Solver::of(snes).solving, asObject(snes)->comm, PETSC_ERR_ARG_WRONGSTATE,
+             "The window of newtonpod cannot be changed during SNESSolve(): do it between two solves");
+  return PETSC_SUCCESS;
+}
+
 // Changes a setting that the snapshots depend on.
 template <class Value>
-PetscErrorCode changeAndClear(Solver &solver, Value &setting, Value value)
+PetscErrorCode changeAndClear(SNES snes, Value &setting, Value value)
 {
-  if (std::exchange(setting, value) != value) solver.history.clear();
+  if (setting != value) PetscCall(SNESNewtonPODClearWindow(snes));
+  setting = value;
   return PETSC_SUCCESS;
 }
 
@@ -43,7 +52,7 @@ PetscErrorCode SNESNewtonPODSetAlgorithm(SNES snes, SNESNewtonPODAlgorithm algor
   return ifOurs<Solver>(snes, [&](Solver &solver) {
     PetscCall(
         checkChoice(snes, "-snes_newtonpod_algorithm", algorithm, SNES_NEWTONPOD_RITSCHEL, "SNESNewtonPODAlgorithm"));
-    return changeAndClear(solver, solver.settings.algorithm, algorithm);
+    return changeAndClear(snes, solver.settings.algorithm, algorithm);
   });
 }
 
@@ -56,7 +65,7 @@ PetscErrorCode SNESNewtonPODSetWindow(SNES snes, PetscInt window)
 {
   return ifOurs<Solver>(snes, [&](Solver &solver) {
     PetscCall(checkWindow(asObject(snes), "-snes_newtonpod_window", window));
-    return changeAndClear(solver, solver.settings.window, window);
+    return changeAndClear(snes, solver.settings.window, window);
   });
 }
 
@@ -98,7 +107,7 @@ PetscErrorCode SNESNewtonPODSetSnapshots(SNES snes, SNESNewtonPODSnapshots snaps
   return ifOurs<Solver>(snes, [&](Solver &solver) {
     PetscCall(checkChoice(snes, "-snes_newtonpod_snapshots", snapshots, SNES_NEWTONPOD_SNAPSHOTS_INCREMENTS,
                           "SNESNewtonPODSnapshots"));
-    return changeAndClear(solver, solver.settings.snapshots, snapshots);
+    return changeAndClear(snes, solver.settings.snapshots, snapshots);
   });
 }
 
@@ -180,6 +189,7 @@ PetscErrorCode SNESNewtonPODGetStatistics(SNES snes, SNESNewtonPODStatistics *st
 PetscErrorCode SNESNewtonPODAddSnapshot(SNES snes, Vec snapshot)
 {
   return ifOurs<Solver>(snes, [&](Solver &solver) {
+    PetscCall(checkIdle(snes));
     PetscCall(checkSnapshot(asObject(snes), snapshot, snes->setupcalled ? snes->vec_func : nullptr));
     PetscCall(solver.history.prepare(snapshot, solver.settings));
     return solver.history.addDirection(snapshot);
@@ -188,7 +198,8 @@ PetscErrorCode SNESNewtonPODAddSnapshot(SNES snes, Vec snapshot)
 
 PetscErrorCode SNESNewtonPODClearWindow(SNES snes)
 {
-  return ifOurs<Solver>(snes, [](Solver &solver) {
+  return ifOurs<Solver>(snes, [&](Solver &solver) {
+    PetscCall(checkIdle(snes));
     solver.history.clear();
     return PETSC_SUCCESS;
   });

@@ -58,24 +58,35 @@ PetscErrorCode Iteration::start()
   if (PetscIsInfOrNanReal(residual_)) return PETSC_SUCCESS;
   snes_->norm = residual_;
   PetscCall(SNESLogConvergenceHistory(snes_, residual_, 0));
-  PetscCall(compat::testAndMonitor(snes_, 0, 0));
+  PetscCall(compat::testAndMonitor(snes_, [this] { return compat::test(snes_, 0, 0); }));
   return compat::shareIterate(snes_);
+}
+
+// A hook that refreshes a lagged coefficient, say, is part of the method. One of our iterations would converge with the
+// coefficient frozen, so only Newton's iterates give the answer that the host means.
+PetscErrorCode Iteration::callUpdateHook()
+{
+  Vec difference = solver_.work.residual;
+  PetscReal change = 0;
+  PetscCall(VecCopy(snes_->vec_func, difference));
+  PetscUseTypeMethod(snes_, update, snes_->iter);
+  PetscCall(computeResidual(snes_, snes_->vec_sol, snes_->vec_func));
+  PetscCall(VecAXPY(difference, -1, snes_->vec_func));
+  PetscCall(norms(snes_->vec_func, residual_, difference, change));
+  if (!(change <= target() / 10)) solver_.hookSteers = true;
+  return PETSC_SUCCESS;
 }
 
 PetscErrorCode Iteration::open()
 {
   if (std::exchange(open_, true)) return PETSC_SUCCESS;
-  if (snes_->ops->update) {
-    PetscUseTypeMethod(snes_, update, snes_->iter);
-    PetscCall(VecNorm(snes_->vec_func, NORM_2, &residual_));
-    increment.reset(); // the hook may have moved the iterate
-  }
+  if (snes_->ops->update) PetscCall(callUpdateHook());
   solver_.jacobian.lag.beginIteration(snes_->lagjacobian, snes_->iter + snes_->jac_iter);
   solver_.preconditioner.lag.beginIteration(snes_->lagpreconditioner, snes_->iter + snes_->pre_iter);
   return VecCopy(snes_->vec_sol, snes_->vec_sol_update); // report() turns this into the iteration's step
 }
 
-PetscErrorCode Iteration::publish(PetscReal xnorm, PetscReal ynorm, PetscReal testedLength)
+PetscErrorCode Iteration::publish(PetscReal xnorm, PetscReal ynorm, bool newton)
 {
   open_ = false;
   ++snes_->iter;
@@ -84,7 +95,13 @@ PetscErrorCode Iteration::publish(PetscReal xnorm, PetscReal ynorm, PetscReal te
   snes_->ynorm = ynorm;
   PetscCall(SNESLogConvergenceHistory(snes_, residual_, snes_->linear_its - reportedLinearIterations_));
   reportedLinearIterations_ = snes_->linear_its;
-  return compat::testAndMonitor(snes_, xnorm, testedLength);
+  return compat::testAndMonitor(snes_, [&] {
+    // Only the length of a true Newton step says how far away the root is. In place of any other step, the test is
+    // shown one as long as the iterate, wherever it looks.
+    const Borrowed<Vec> step(snes_->vec_sol_update, newton ? snes_->vec_sol_update : snes_->vec_sol);
+    const Borrowed<PetscReal> length(snes_->ynorm, newton ? ynorm : std::max({ynorm, xnorm, 2 * snes_->stol * xnorm}));
+    return compat::test(snes_, xnorm, snes_->ynorm);
+  });
 }
 
 PetscErrorCode Iteration::report()
@@ -92,8 +109,7 @@ PetscErrorCode Iteration::report()
   PetscReal xnorm = 0, ynorm = 0;
   PetscCall(VecAXPY(snes_->vec_sol_update, -1, snes_->vec_sol));
   PetscCall(norms(snes_->vec_sol, xnorm, snes_->vec_sol_update, ynorm));
-  // Only the length of a true Newton step says how far away the root is.
-  return publish(xnorm, ynorm, std::max({ynorm, xnorm, 2 * snes_->stol * xnorm}));
+  return publish(xnorm, ynorm, false);
 }
 
 PetscErrorCode Iteration::updateJacobian()
@@ -219,7 +235,7 @@ PetscErrorCode Iteration::newtonStep()
   PetscCall(SNESLineSearchGetNorms(snes_->linesearch, &xnorm, nullptr, &ynorm));
   if (!succeeded && snes_->stol * xnorm > ynorm) end(SNES_CONVERGED_SNORM_RELATIVE);
   else if (!succeeded && ++snes_->numFailures >= snes_->maxFailures) end(SNES_DIVERGED_LINE_SEARCH);
-  return ended() ? PETSC_SUCCESS : publish(xnorm, ynorm, ynorm);
+  return ended() ? PETSC_SUCCESS : publish(xnorm, ynorm, true);
 }
 
 PetscErrorCode Iteration::show(const char *kind, PetscInt basis, bool accepted)

@@ -73,8 +73,9 @@ public:
 
 private:
   PetscErrorCode evaluate(Vec point, PetscReal &norm);
+  PetscErrorCode callUpdateHook();
   PetscErrorCode applyLineSearch(Vec step, bool &succeeded);
-  PetscErrorCode publish(PetscReal xnorm, PetscReal ynorm, PetscReal testedLength);
+  PetscErrorCode publish(PetscReal xnorm, PetscReal ynorm, bool newton);
 
   SNES snes_;
   Solver &solver_;

@@ -71,7 +71,8 @@ PetscErrorCode needsPlainNewton(SNES snes, bool &result)
 
   const bool countsSteps = snes->max_its == 1 || snes->ops->converged == SNESConvergedSkip ||
                            snes->normschedule != SNES_NORM_ALWAYS || !search->norms;
-  const bool choosesPath = snes->npc || objective || search->damping != 1 || hasType(search, SNESLINESEARCHSHELL);
+  const bool choosesPath = snes->npc || objective || Solver::of(snes).hookSteers || search->damping != 1 ||
+                           hasType(search, SNESLINESEARCHSHELL);
   const bool matrixUnusable = !multiplies || inPlace || snes->ksp->dscale;
   result = countsSteps || choosesPath || matrixUnusable;
   return PETSC_SUCCESS;

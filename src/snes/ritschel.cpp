@@ -55,12 +55,13 @@ PetscErrorCode reducedStep(Solver &solver, Iteration &iteration, bool &wasShort,
   Coefficients weights;
   PetscCall(iteration.project());
   PetscCall(solver.projection.solve(snes->vec_func, weights));
-  const PetscReal length = normOf(weights);
+  PetscReal length = 0;
+  PetscCall(iteration.expandStep(weights));
+  PetscCall(VecNorm(solver.work.step, NORM_2, &length)); // the weights may be long in the null space
   if (length == 0 || length > compat::longestStep(snes->linesearch)) return PETSC_SUCCESS;
 
   PetscReal tau = 0;
   const bool limited = solver.settings.rescue && snes->divtol > 0;
-  PetscCall(iteration.expandStep(weights));
   PetscCall(iteration.tryStep(limited ? snes->divtol * iteration.firstResidual() : PETSC_MAX_REAL, accepted));
   ++solver.statistics.reduced_steps;
   PetscCall(iteration.show("reduced", solver.projection.size(), accepted));

@@ -38,6 +38,8 @@ struct Solver {
   Workspace work;
   PlainTally tally;
   PetscErrorCode (*solveNewtonLS)(SNES) = nullptr;
+  bool solving = false;
+  bool hookSteers = false; // the update hook has been seen to change the equations or the iterate
 
   static Solver &of(SNES snes) { return *static_cast<Solver *>(snes->data); }
 };

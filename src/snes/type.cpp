@@ -24,6 +24,7 @@ PetscErrorCode startAgain(SNES snes, const Allowance &allowance)
 {
   const PetscInt spent = snes->nfuncs - allowance.residuals;
   PetscCall(VecCopy(Solver::of(snes).work.guess, snes->vec_sol));
+  PetscCall(VecZeroEntries(snes->vec_sol_update)); // a KSP may be set to start from it
   compat::clearDomainErrors(snes);
   snes->nfuncs = allowance.residuals;
   snes->conv_hist_len = allowance.historyLength;
@@ -49,6 +50,16 @@ struct Attempt {
   std::optional<Coefficients> increment;
 };
 
+PetscErrorCode runAlgorithm(Solver &solver, Iteration &iteration)
+{
+  // The guess meets the tolerance, so this iteration is forced. Any step would pass, and only Newton's is sure to help.
+  if (iteration.residual() < iteration.target())
+    while (!iteration.ended()) PetscCall(iteration.newtonStep());
+  else PetscCall(solver.settings.paper() ? solveAsInPaper(solver, iteration) : solveAdaptively(solver, iteration));
+  if (solver.hookSteers && solver.settings.rescue) iteration.end(SNES_DIVERGED_INNER);
+  return PETSC_SUCCESS;
+}
+
 PetscErrorCode solveWithSubspace(SNES snes, Attempt &attempt)
 {
   Solver &solver = Solver::of(snes);
@@ -60,7 +71,7 @@ PetscErrorCode solveWithSubspace(SNES snes, Attempt &attempt)
     attempt.firstResidual = iteration.firstResidual();
     if (iteration.ended()) return PETSC_SUCCESS;
     if (!PetscIsInfOrNanReal(attempt.firstResidual)) {
-      PetscCall(solver.settings.paper() ? solveAsInPaper(solver, iteration) : solveAdaptively(solver, iteration));
+      PetscCall(runAlgorithm(solver, iteration));
       PetscCall(handBack(snes));
       if (snes->reason > 0) attempt.increment = iteration.increment;
       if (snes->reason > 0) solver.policy.shortcuts.record(true);
@@ -114,6 +125,7 @@ PetscErrorCode solve(SNES snes)
   bool linearlyImplicit = false, plain = false;
   PetscCheck(!snes->xl && !snes->xu && !snes->ops->computevariablebounds, PetscObjectComm(asObject(snes)),
              PETSC_ERR_SUP, "newtonpod does not support variable bounds: use -snes_type vinewtonrsls or vinewtonssls");
+  const Borrowed<bool> solving(solver.solving, true);
   PetscCall(citePaper());
   PetscCall(SNESGetKSP(snes, &ksp));
   PetscCall(SNESGetLineSearch(snes, &search));
