@@ -1,0 +1,17 @@
+# Black-box tests of the SNES type. They see only the public header, and take newtonls as the oracle.
+
+add_library(newtonpod_test_problems STATIC harness/tools.cpp harness/problem.cpp harness/solver.cpp harness/stepper.cpp)
+target_include_directories(newtonpod_test_problems PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}")
+target_link_libraries(newtonpod_test_problems PUBLIC newtonpod newtonpod_test_support)
+
+newtonpod_add_gtest(
+  snes_tests
+  SOURCES callbacks.cpp convergence.cpp failures.cpp grids.cpp layouts.cpp line_search.cpp operators.cpp
+          random_sequences.cpp ritschel.cpp settings.cpp time_stepping.cpp user_settings.cpp window.cpp
+  LIBRARIES newtonpod_test_problems
+  RANKS 1 2 3)
+
+add_executable(snes_test_host host.cpp)
+target_link_libraries(snes_test_host PRIVATE newtonpod_test_problems)
+set_target_properties(snes_test_host PROPERTIES OUTPUT_NAME host RUNTIME_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}")
+newtonpod_add_pytest(command_line test_command_line.py)

@@ -1,0 +1,55 @@
+"""What needs a process of its own: output at start or exit, and errors from which PETSc does not clean up."""
+import re
+
+import pytest
+
+SNES = ("-snes_type", "newtonpod")
+KSP = ("-ksp_type", "newtonpod")
+
+
+@pytest.fixture
+def host(build, run):
+    return lambda *options, **keywords: run(build.folder / "tests/snes/host", *options, **keywords)
+
+
+@pytest.mark.parametrize("solver", [SNES, KSP])
+def test_citation_and_log_events(host, solver):
+    output = host(*solver, "-citations", "-log_view").stdout
+    assert len(re.findall(r"author *=.*Ritschel", output)) == 1
+    assert len(re.findall(r"^NewtonPOD\w+ +[1-9]", output, re.MULTILINE)) >= 2
+
+
+def test_help_lists_every_option(host):
+    output = host(*SNES, *KSP, "-help").stdout
+    for name in "algorithm window warmup cutoff snapshots projection jacobian switch_tolerance rescue monitor".split():
+        assert f"-snes_newtonpod_{name}" in output
+    for name in "window cutoff monitor".split():
+        assert f"-ksp_newtonpod_{name}" in output
+
+
+def test_monitors_write_to_files(host, tmp_path):
+    steps, solves = tmp_path / "steps.txt", tmp_path / "solves.txt"
+    host(*SNES, *KSP, "-snes_newtonpod_monitor", f":{steps}", "-ksp_newtonpod_monitor", f":{solves}", ranks=2)
+    assert steps.read_text().count("full") == len(solves.read_text().splitlines()) > 0
+
+
+@pytest.mark.parametrize("option, value, allowed", [
+    ("-snes_newtonpod_algorithm", "fastest", "adaptive.*ritschel"),
+    ("-snes_newtonpod_snapshots", "all", "states.*increments"),
+    ("-snes_newtonpod_projection", "petrov", "galerkin.*least_squares"),
+    ("-snes_newtonpod_jacobian", "never", "fresh.*reuse"),
+    ("-snes_newtonpod_window", "257", "256"),
+    ("-snes_newtonpod_window", "many", "whole number"),
+    ("-snes_newtonpod_warmup", "-7", "0|negative"),
+    ("-snes_newtonpod_cutoff", "2", "0.*1"),
+    ("-snes_newtonpod_switch_tolerance", "-0.5", "0|negative|positive"),
+    ("-snes_newtonpod_rescue", "perhaps", "true|logical"),
+    ("-ksp_newtonpod_window", "-7", "256"),
+    ("-ksp_newtonpod_cutoff", "small", "0.*1|number"),
+])
+def test_bad_value_names_the_option_and_what_it_allows(host, option, value, allowed):
+    result = host(*SNES, *KSP, option, value, check=False)
+    assert result.returncode != 0
+    message = result.stderr.split("See https://petsc.org")[0].replace("[0]PETSC ERROR:", "")
+    assert option[1:] in message
+    assert re.search(allowed, message.replace(value, ""), re.IGNORECASE | re.DOTALL), message
