@@ -12,7 +12,7 @@ namespace
 {
 
 // Four unknowns a cell must fit PETSc's indices, and a patch must fit one MPI message.
-constexpr double most_cells = std::numeric_limits<int>::max() / 4;
+constexpr int most_cells = std::numeric_limits<int>::max() / 4;
 
 PetscErrorCode broadcast(MPI_Comm comm, std::string &string)
 {
@@ -86,7 +86,7 @@ PetscErrorCode choose_box(MPI_Comm comm, const RockOptions &options, const Tripl
              "-reservoir_grid: %s cells from cell %s do not fit in the field of %s cells", size_text(box.size).c_str(),
              cell_text(box.first).c_str(), size_text(field).c_str());
   PetscCheck(1.0 * box.size[0] * box.size[1] * box.size[2] <= most_cells, comm, PETSC_ERR_USER_INPUT,
-             "-reservoir_grid or -reservoir_rock_dims asks for %s cells, but the limit is %.0f",
+             "-reservoir_grid or -reservoir_rock_dims asks for %s cells, but the limit is %d",
              size_text(box.size).c_str(), most_cells);
   PetscFunctionReturn(success);
 }
