@@ -50,7 +50,7 @@ TEST(Hosts, NewtonsMethods)
 
 TEST(Hosts, InnerSolverOfAPreconditioner)
 {
-  const Problem problem;
+  const Problem problem(evenChain());
   Solver solver(problem, newton + "-ksp_type fgmres -pc_type fieldsplit -pc_fieldsplit_block_size 2 "
                                   "-pc_fieldsplit_type schur -fieldsplit_ksp_type newtonpod");
   solver.march(4);

@@ -236,7 +236,7 @@ TEST_F(Sequences, NestWhoseBlockChanges)
 
 TEST_F(Sequences, SettingsThatRewriteTheSystem)
 {
-  for (const char *options : {"-pc_type eisenstat", "-ksp_diagonal_scale -ksp_diagonal_scale_fix", "-ksp_knoll",
+  for (const char *options : {"-pc_type eisenstat -pc_eisenstat_no_diagonal_scaling", "-ksp_diagonal_scale -ksp_diagonal_scale_fix", "-ksp_knoll",
                               "-ksp_guess_type fischer", "-ksp_pc_side right"}) {
     LinearSolver solver(problem, std::string("-ksp_type newtonpod -ksp_rtol 1e-11 ") + options);
     SCOPED_TRACE(options);

@@ -11,7 +11,8 @@ newtonpod_add_gtest(
   LIBRARIES newtonpod_test_problems
   RANKS 1 2 3)
 
-add_executable(snes_test_host host.cpp)
-target_link_libraries(snes_test_host PRIVATE newtonpod_test_problems)
+add_executable(snes_test_host host.c)
+target_link_libraries(snes_test_host PRIVATE newtonpod::slepc)
+add_dependencies(snes_test_host newtonpod)
 set_target_properties(snes_test_host PROPERTIES OUTPUT_NAME host RUNTIME_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}")
 newtonpod_add_pytest(command_line test_command_line.py)

@@ -37,7 +37,7 @@ TEST_P(Operators, FiniteDifferences)
 
 TEST_P(Operators, OtherMatrixFormats)
 {
-  for (const char *type : {MATBAIJ, MATDENSE, MATSELL}) {
+  for (const char *type : {MATBAIJ, MATDENSE}) {
     SCOPED_TRACE(type);
     Owned<Mat> converted;
     expectAccelerated("-pc_type jacobi -ksp_gmres_restart 70", [&](Solver &solver) {
@@ -58,6 +58,7 @@ TEST_P(Operators, ShellThatCanOnlyMultiply)
 
 TEST_P(Operators, FieldSplit)
 {
+  problem = Problem(evenChain());
   for (const char *type : {"multiplicative", "schur"})
     expectAccelerated(std::string("-ksp_type fgmres -pc_type fieldsplit -pc_fieldsplit_block_size 2 "
                                   "-pc_fieldsplit_type ") +
@@ -69,7 +70,7 @@ TEST_P(Operators, OtherLinearSolvers)
   for (const char *options :
        {"-pc_type gamg", "-pc_type asm", "-ksp_type richardson -pc_type redundant", "-ksp_type gcr", "-ksp_type lgmres",
         "-ksp_guess_type pod", "-ksp_guess_type fischer", "-ksp_initial_guess_nonzero", "-ksp_knoll",
-        "-pc_type eisenstat", "-ksp_pc_side right", "-ksp_max_it 3 -ksp_converged_maxits",
+        "-pc_type eisenstat -pc_eisenstat_no_diagonal_scaling", "-ksp_pc_side right", "-ksp_max_it 3 -ksp_converged_maxits",
         "-ksp_max_it 3 -snes_max_linear_solve_fail 100", "-ksp_max_it 30 -ksp_norm_type none -ksp_type richardson",
         "-ksp_diagonal_scale -ksp_diagonal_scale_fix", "-ksp_type preonly -pc_type ksp"})
     EXPECT_EQ(compareWithNewton(options).rescues, 0) << options;

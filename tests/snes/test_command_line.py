@@ -1,15 +1,47 @@
-"""What needs a process of its own: output at start or exit, and errors from which PETSc does not clean up."""
+"""What needs a process of its own: loading, lifetimes, output at exit, and errors after which PETSc leaks."""
 import re
 
 import pytest
 
 SNES = ("-snes_type", "newtonpod")
+WATCHED = (*SNES, "-snes_newtonpod_monitor")
 KSP = ("-ksp_type", "newtonpod")
 
 
 @pytest.fixture
 def host(build, run):
-    return lambda *options, **keywords: run(build.folder / "tests/snes/host", *options, **keywords)
+    def start(*options, load=("-dll_append", build.library), **keywords):
+        return run(build.folder / "tests/snes/host", *load, *options, timeout=120, **keywords)
+    return start
+
+
+def reduced_steps(output):
+    return len(re.findall(r"newtonpod +(predict|reduced)", output))
+
+
+def test_ways_to_load(build, host):
+    for load in [("-dll_prepend", build.library), ("-dll_append", build.library.resolve()),
+                 ("-dll_append", build.library.with_suffix(""))]:
+        assert reduced_steps(host(*WATCHED, load=load).stdout) > 0
+    assert reduced_steps(host(*WATCHED, load=(), env={"PETSC_OPTIONS": f"-dll_append {build.library}"}).stdout) > 0
+
+
+@pytest.mark.parametrize("options", [(), ("-own_slepc",)])
+def test_two_lives_of_petsc_are_alike_and_leak_nothing(host, options):
+    result = host(*WATCHED, *KSP, *options, "-cycles", 2, "-malloc_dump")
+    lines = result.stdout.splitlines()
+    assert reduced_steps(result.stdout) > 0
+    assert lines[:len(lines) // 2] == lines[len(lines) // 2:]
+    assert "bytes" not in result.stdout + result.stderr
+
+
+def test_slepc_starts_without_the_other_ranks(host):
+    assert reduced_steps(host(*WATCHED, "-first_rank", "-log_view", ranks=2).stdout) > 0
+
+
+@pytest.mark.parametrize("options", [(), ("-snes_newtonpod_algorithm", "ritschel"), ("-ksp_type", "preonly"), KSP])
+def test_no_floating_point_exception(host, options):
+    assert reduced_steps(host(*WATCHED, *options, "-fp_trap").stdout) > 0
 
 
 @pytest.mark.parametrize("solver", [SNES, KSP])

@@ -21,6 +21,14 @@ struct Chain {
   bool closed = false; // nothing crosses the ends, so without decay A annihilates constants
 };
 
+// A chain that gives each of up to three ranks whole blocks of two unknowns.
+inline Chain evenChain()
+{
+  Chain chain;
+  chain.size = 60;
+  return chain;
+}
+
 class Problem
 {
 public:
