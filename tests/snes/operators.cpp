@@ -70,13 +70,13 @@ TEST_P(Operators, OtherLinearSolvers)
   for (const char *options :
        {"-pc_type gamg", "-pc_type asm", "-ksp_type richardson -pc_type redundant", "-ksp_type gcr", "-ksp_type lgmres",
         "-ksp_guess_type pod", "-ksp_guess_type fischer", "-ksp_initial_guess_nonzero", "-ksp_knoll",
-        "-pc_type eisenstat -pc_eisenstat_no_diagonal_scaling", "-ksp_pc_side right", "-ksp_max_it 3 -ksp_converged_maxits",
-        "-ksp_max_it 3 -snes_max_linear_solve_fail 100", "-ksp_max_it 30 -ksp_norm_type none -ksp_type richardson",
-        "-ksp_diagonal_scale -ksp_diagonal_scale_fix", "-ksp_type preonly -pc_type ksp"})
+        "-ksp_pc_side right", "-ksp_max_it 3 -ksp_converged_maxits", "-ksp_max_it 3 -snes_max_linear_solve_fail 100",
+        "-ksp_max_it 30 -ksp_norm_type none -ksp_type richardson", "-ksp_diagonal_scale -ksp_diagonal_scale_fix",
+        "-ksp_type preonly -pc_type ksp"})
     EXPECT_EQ(compareWithNewton(options).rescues, 0) << options;
 }
 
-TEST_P(Operators, FactorisationInPlace)
+TEST_P(Operators, PreconditionersThatRewriteTheSystem)
 {
   Chain chain;
   chain.comm = PETSC_COMM_SELF;
