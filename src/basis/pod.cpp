@@ -23,7 +23,7 @@ PetscErrorCode Pod::compute(const SmallMatrix &snapshots, PetscReal cutoff, Mode
     PetscCall(SVDSetType(svd_, SVDLAPACK));
   }
   PetscCall(SVDSetOperators(svd_, matrix, nullptr));
-  PetscCall(SVDSetDimensions(svd_, most, PETSC_DEFAULT, PETSC_DEFAULT));
+  PetscCall(SVDSetDimensions(svd_, most, most, PETSC_DEFAULT));
   PetscCall(SVDSolve(svd_));
 
   SmallMatrix vectors(rows, most);

@@ -81,12 +81,19 @@ void Window::add(Coefficients snapshot)
   modesCurrent_ = false;
 }
 
+SmallMatrix Window::coefficients() const
+{
+  SmallMatrix result(columns_, snapshots());
+  for (PetscInt j = 0; j < snapshots(); ++j) std::copy(snapshots_[j].begin(), snapshots_[j].end(), result.column(j));
+  return result;
+}
+
 PetscErrorCode Window::compress()
 {
-  const Modes *kept = nullptr;
+  Modes kept;
+  PetscCall(pod_.compute(coefficients(), truncates_ ? cutoff_ : std::min(cutoff_, noise), kept));
+  rotation_ = kept.vectors;
   modesCurrent_ = false;
-  PetscCall(modes(kept));
-  rotation_ = kept->vectors;
   PetscCall(factor_.rotate(rotation_));
   for (Coefficients &snapshot : snapshots_) snapshot = rotation_.adjointTimes(snapshot);
   columns_ = rotation_.columns();
@@ -98,10 +105,7 @@ PetscErrorCode Window::modes(const Modes *&result)
 {
   result = &modes_;
   if (modesCurrent_) return PETSC_SUCCESS;
-  SmallMatrix coefficients(columns_, snapshots());
-  for (PetscInt j = 0; j < snapshots(); ++j)
-    std::copy(snapshots_[j].begin(), snapshots_[j].end(), coefficients.column(j));
-  PetscCall(pod_.compute(coefficients, cutoff_, modes_));
+  PetscCall(pod_.compute(coefficients(), cutoff_, modes_));
   modesCurrent_ = true;
   return PETSC_SUCCESS;
 }

@@ -19,6 +19,8 @@ public:
   // Gets ready for `length` snapshots laid out like `model`. A new length or layout empties the window.
   PetscErrorCode prepare(Vec model, PetscInt length);
   void setCutoff(PetscReal cutoff);
+  // Whether a rotation may drop the modes below the cutoff for good. If not, the snapshots stay exact.
+  void setTruncation(bool truncates) { truncates_ = truncates; }
   void clear();
 
   // Adds the newest snapshot. One that is not finite is left out, and `added` tells.
@@ -46,6 +48,7 @@ public:
   PetscErrorCode mode(PetscInt index, PetscReal *value, Vec vector);
 
 private:
+  SmallMatrix coefficients() const;
   PetscErrorCode compress();
 
   Tall factor_;
@@ -56,7 +59,7 @@ private:
   SmallMatrix rotation_;
   Pod pod_;
   Modes modes_;
-  bool modesCurrent_ = false;
+  bool modesCurrent_ = false, truncates_ = true;
 };
 
 } // namespace newtonpod

@@ -17,6 +17,8 @@ public:
     return false;
   }
 
+  int wait() const { return wait_; }
+
   // Failures in a row are followed by waits of 0, 1, 3, 7, ... opportunities.
   void record(bool success)
   {
@@ -25,7 +27,7 @@ public:
   }
 
 private:
-  static constexpr int longestWait = 31;
+  static constexpr int longestWait = 63;
   int wait_ = 0, next_ = 0;
 };
 

@@ -39,7 +39,7 @@ private:
   PetscErrorCode updateJacobian();
   PetscErrorCode solveInSubspace(LinearStep &step);
   PetscErrorCode solveInFullSpace(PetscReal goal, LinearStep &step, bool &solved);
-  PetscErrorCode take(LinearStep &step, bool reduced, bool solved);
+  PetscErrorCode take(LinearStep &step, bool reduced);
   PetscErrorCode judge(const LinearStep &step, Policy::Step taken, bool newton, bool wasShort);
   PetscErrorCode reportIfDone();
 
@@ -50,13 +50,14 @@ private:
   SNES snes_;
   PetscReal predictionLength_ = 0; // until the first correction has confirmed the prediction
   PetscReal smallestResidual_ = PETSC_MAX_REAL;
-  PetscInt idleSteps_ = 0, projections_ = 0;
+  PetscInt idleSteps_ = 0, projections_ = 0, unfinishedSolves_ = 0;
   bool insist_ = false; // the next step must be a full one with a fresh Jacobian
   bool exact_ = false;  // all further steps are those of newtonls
 };
 
 PetscErrorCode Adaptive::solve()
 {
+  const PetscInt earlierCalls = snes_->nfuncs + solver_.statistics.jacobians;
   PetscCall(begin());
   PetscCall(predict());
   while (!iteration_.ended() && !exact_) {
@@ -71,10 +72,10 @@ PetscErrorCode Adaptive::solve()
     bool solved = true;
     if (reduced) PetscCall(iteration_.expandStep(step.weights));
     else PetscCall(solveInFullSpace(goal, step, solved));
-    if (!exact_) PetscCall(take(step, reduced, solved));
+    if (solved) PetscCall(take(step, reduced));
   }
   while (!iteration_.ended()) PetscCall(iteration_.newtonStep());
-  solver_.policy.endedByStepLength = snes_->reason == SNES_CONVERGED_SNORM_RELATIVE;
+  solver_.policy.endSolve(snes_->reason, snes_->nfuncs + solver_.statistics.jacobians - earlierCalls);
   return PETSC_SUCCESS;
 }
 
@@ -83,7 +84,7 @@ PetscErrorCode Adaptive::begin()
   bool adaptable = false;
   PetscCall(LinearSolver::isAdaptable(snes_, adaptable));
   // Where rounding keeps the residual from its tolerance, only the length of a true Newton step can end a solve.
-  exact_ = !adaptable || solver_.policy.endedByStepLength;
+  exact_ = !adaptable || solver_.policy.endedByStepLength();
   solver_.policy.beginSolve(iteration_.target(), solver_.linear.userSetTolerance(snes_));
   return iteration_.open();
 }
@@ -99,7 +100,7 @@ PetscErrorCode Adaptive::predict()
   Coefficients weights;
   addScaled(weights, -1, solver_.history.predict(iteration_.firstResidual()));
   const PetscReal length = normOf(weights);
-  if (!(length > 0 && length <= compat::longestStep(snes_->linesearch))) return PETSC_SUCCESS;
+  if (!(length > 0 && length <= compat::longestStep(snes_->linesearch)) || !solver_.policy.triesPrediction()) return PETSC_SUCCESS;
 
   bool accepted = false;
   PetscCall(iteration_.expandStep(weights));
@@ -131,6 +132,7 @@ PetscErrorCode Adaptive::solveInSubspace(LinearStep &step)
   if (solver_.policy.projects() && (first || !solver_.jacobian.matrixFree())) PetscCall(iteration_.project());
   else projection.suspend();
   PetscCall(projection.reduce(snes_->vec_func, step.weights, step.residual, step.residualNorm));
+  if (KNOB("DEBUG", 0)) PetscCall(PetscPrintf(PETSC_COMM_WORLD, "        subspace linear %.2e\n", (double)step.residualNorm));
   if (!first || projection.size() < 3 || step.residualNorm == 0) return PETSC_SUCCESS;
 
   // Weigh the Krylov iterations that the subspace saved against the work of projecting.
@@ -156,7 +158,9 @@ PetscErrorCode Adaptive::solveInFullSpace(PetscReal goal, LinearStep &step, bool
   PetscCall(iteration_.solveLinear(
       [&] { return solver_.linear.solve(snes_, solver_.projection, preconditioner, goal, step, outcome); }));
   solved = outcome == LinearSolver::Outcome::solved;
-  exact_ = outcome == LinearSolver::Outcome::failed;
+  unfinishedSolves_ = solved ? 0 : unfinishedSolves_ + 1;
+  exact_ = outcome == LinearSolver::Outcome::failed || unfinishedSolves_ > 2;
+  if (!solved) PetscCall(iteration_.show("full", solver_.projection.size(), false));
   iteration_.increment.reset();
 
   MatNullSpace nullSpace = nullptr;
@@ -164,7 +168,7 @@ PetscErrorCode Adaptive::solveInFullSpace(PetscReal goal, LinearStep &step, bool
   return nullSpace && solved ? MatNullSpaceRemove(nullSpace, step.y) : PETSC_SUCCESS;
 }
 
-PetscErrorCode Adaptive::take(LinearStep &step, bool reduced, bool solved)
+PetscErrorCode Adaptive::take(LinearStep &step, bool reduced)
 {
   const Jacobian &jacobian = solver_.jacobian;
   const Policy::Step taken{jacobian.current(), jacobian.age(), iteration_.residual(), 0, 0};
@@ -180,7 +184,7 @@ PetscErrorCode Adaptive::take(LinearStep &step, bool reduced, bool solved)
     return iteration_.show(kind, solver_.projection.size(), false);
   }
 
-  const bool newton = !reduced && solved && taken.freshJacobian;
+  const bool newton = !reduced && taken.freshJacobian;
   bool accepted = false;
   if (newton && length >= shortLength) PetscCall(iteration_.searchLine(accepted));
   else if (length <= compat::longestStep(snes_->linesearch)) PetscCall(iteration_.tryStep(taken.before, accepted));

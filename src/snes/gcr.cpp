@@ -61,7 +61,9 @@ PetscErrorCode Gcr::newDirection(KSP ksp, Direction *&result)
   result = &next;
   PetscCall(ensureVector(step_->y, next.z));
   PetscCall(ensureVector(step_->residual, next.image));
-  PetscCall(KSP_PCApply(ksp, step_->residual, next.z));
+  // Where the residual has hardly moved, it would give the same direction again.
+  Vec source = stagnant_ ? directions_[(ksp->its - 1) % keptDirections].image : step_->residual;
+  PetscCall(KSP_PCApply(ksp, source, next.z));
   PetscCall(MatMult(ksp->pc->mat, next.z, next.image));
   next.weights.clear();
   if (deflate_) {
@@ -94,7 +96,9 @@ PetscErrorCode Gcr::run(KSP ksp)
 {
   LinearStep &step = *step_;
   ksp->reason = KSP_CONVERGED_ITERATING; // a failed set-up may have marked only some ranks; its NaN reaches all
+  PetscCall(VecZeroEntries(step.y));
   for (ksp->its = 0;; ++ksp->its) {
+    stagnant_ = ksp->its > 0 && step.residualNorm > KNOB("STAG", 0.7) * ksp->rnorm;
     ksp->rnorm = step.residualNorm;
     PetscCall(KSPLogResidualHistory(ksp, ksp->rnorm));
     PetscCall(KSPMonitor(ksp, ksp->its, ksp->rnorm));

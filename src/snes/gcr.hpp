@@ -41,7 +41,7 @@ private:
   const Projection *subspace_ = nullptr;
   LinearStep *step_ = nullptr;
   PetscReal goal_ = 0;
-  bool deflate_ = false;
+  bool deflate_ = false, stagnant_ = false;
 };
 
 } // namespace newtonpod::snes

@@ -32,6 +32,7 @@ PetscErrorCode History::prepare(Vec model, const Settings &settings)
   PetscCall(VecGetSize(model, &size));
   PetscCall(window.prepare(model, settings.windowLength(size)));
   window.setCutoff(settings.cutoff);
+  window.setTruncation(!settings.paper());
   if (window.epoch() != epoch) clear();
   return PETSC_SUCCESS;
 }

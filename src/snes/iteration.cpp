@@ -59,6 +59,11 @@ PetscErrorCode Iteration::start()
   snes_->norm = residual_;
   PetscCall(SNESLogConvergenceHistory(snes_, residual_, 0));
   PetscCall(compat::testAndMonitor(snes_, [this] { return compat::test(snes_, 0, 0); }));
+  if (snes_->linesearch->ops->precheck && !solver_.settings.states()) {
+    PetscCall(ensureVector(snes_->vec_sol, solver_.work.proposed));
+    proposed = solver_.work.proposed;
+    PetscCall(VecZeroEntries(proposed));
+  }
   return compat::shareIterate(snes_);
 }
 
@@ -157,6 +162,7 @@ PetscErrorCode Iteration::tryStep(PetscReal limit, bool &accepted)
 {
   SNESLineSearch search = snes_->linesearch;
   Vec x = snes_->vec_sol, y = solver_.work.step, trial = solver_.work.trial;
+  if (proposed) PetscCall(VecAXPY(proposed, -1, y));
   if (search->ops->precheck || search->ops->postcheck) {
     increment.reset();
     PetscCall(SNESLineSearchSetVecs(search, x, snes_->vec_func, y, nullptr, nullptr));
@@ -173,6 +179,7 @@ PetscErrorCode Iteration::tryStep(PetscReal limit, bool &accepted)
   PetscReal norm = 0;
   PetscCall(evaluate(trial, norm));
   accepted = norm < limit;
+  if (!accepted) proposed = nullptr;
   if (!accepted) return evaluate(x, residual_);
   residual_ = norm;
   solver_.jacobian.iterateMoved();
@@ -181,6 +188,7 @@ PetscErrorCode Iteration::tryStep(PetscReal limit, bool &accepted)
 
 PetscErrorCode Iteration::moveTo(Vec point)
 {
+  proposed = nullptr;
   increment.reset();
   solver_.jacobian.iterateMoved();
   PetscCall(VecCopy(point, snes_->vec_sol));
@@ -195,9 +203,11 @@ PetscErrorCode Iteration::applyLineSearch(Vec step, bool &succeeded)
   if (search->ops->snesfunc == SNESComputeFunction || !search->ops->snesfunc) search->ops->snesfunc = computeResidual;
   increment.reset();
   solver_.jacobian.iterateMoved();
+  if (proposed) PetscCall(VecAXPY(proposed, -1, step));
   PetscCall(SNESLineSearchApply(search, snes_->vec_sol, snes_->vec_func, &residual_, step));
   PetscCall(SNESLineSearchGetReason(search, &reason));
   succeeded = reason == SNES_LINESEARCH_SUCCEEDED;
+  if (!succeeded || search->lambda != 1) proposed = nullptr;
   if (PetscIsInfOrNanReal(residual_) && !ended()) end(compat::notFinite);
   return PETSC_SUCCESS;
 }

@@ -68,6 +68,10 @@ public:
   // The solution minus the guess as weights of the window's columns, while every step has been of that form.
   std::optional<Coefficients> increment = Coefficients();
 
+  // Under a pre-check, minus the sum of the steps as they were proposed to it; otherwise null. This, and not the change
+  // that came of it, is what the next solve should propose.
+  Vec proposed = nullptr;
+
   // Prints a monitor line for the step just taken.
   PetscErrorCode show(const char *kind, PetscInt basis, bool accepted = true);
 

@@ -8,7 +8,7 @@ namespace
 {
 
 // Truncated GCR is as good as GMRES for about this many iterations.
-const PetscInt fewIterations = KNOB("FEW", 10);
+const PetscInt fewIterations = KNOB("FEW", 6), gcrLimit = KNOB("GLIM", 12);
 
 // Whether the KSP may be made to measure the true residual. With a null space, only the left side projects it out.
 PetscErrorCode mayChooseNorm(KSP ksp, bool &result)
@@ -24,7 +24,7 @@ PetscErrorCode mayChooseNorm(KSP ksp, bool &result)
 void LinearSolver::reset()
 {
   gcr_ = Gcr();
-  short_ = false;
+  lately_ = 0;
 }
 
 bool LinearSolver::userSetTolerance(SNES snes) const
@@ -76,10 +76,10 @@ PetscErrorCode LinearSolver::solve(SNES snes, const Projection &subspace, Precon
   bool free = false;
   PetscCall(mayChooseNorm(ksp, free));
   const bool useGcr =
-      preonly || (short_ && free && !asUserSet && hasType(ksp, KSPGMRES) && !ksp->guess && !ksp->calc_sings);
+      preonly || (lately_ <= fewIterations && free && !asUserSet && hasType(ksp, KSPGMRES) && !ksp->guess && !ksp->calc_sings);
 
-  PetscInt limit = preconditioner.patience(snes, asUserSet ? ksp->rtol : reduction);
-  if (useGcr) limit = std::min(limit, 2 * fewIterations);
+  const PetscInt patience = preconditioner.patience(snes, asUserSet ? ksp->rtol : reduction);
+  const PetscInt limit = useGcr ? std::min(patience, preonly ? 3 * gcrLimit : gcrLimit) : patience;
   const bool ourLimit = preonly || limit < ksp->max_it;
   const Borrowed<PetscInt> iterations(ksp->max_it, ourLimit ? limit : ksp->max_it);
   const Borrowed<PetscBool> zeroGuess(ksp->guess_zero, PETSC_TRUE);
@@ -95,11 +95,12 @@ PetscErrorCode LinearSolver::solve(SNES snes, const Projection &subspace, Precon
 
   // Every rank sees a NaN, but not every rank need have a reason that tells of it.
   const bool solved = !PetscIsInfOrNanReal(step.residualNorm) && ksp->reason > 0;
+  const bool gcrRanOut = useGcr && !preonly && ksp->its < patience;
   const bool mayRebuild = !preconditioner.fresh(snes) && !preconditioner.lag.chosen;
-  outcome = solved ? Outcome::solved : (mayRebuild || (useGcr && !preonly) ? Outcome::unfinished : Outcome::failed);
-  short_ = solved && ksp->its <= fewIterations;
+  outcome = solved ? Outcome::solved : (gcrRanOut || mayRebuild ? Outcome::unfinished : Outcome::failed);
+  lately_ = solved ? std::max<PetscReal>(ksp->its, KNOB("LATELY", 0.7) * lately_) : 2 * gcrLimit;
   if (solved) preconditioner.record(snes, ksp->its, step.residualNorm / before);
-  else preconditioner.expire();
+  else if (!gcrRanOut) preconditioner.expire();
   return PETSC_SUCCESS;
 }
 

@@ -33,7 +33,7 @@ private:
   PetscErrorCode solveAsUserSet(SNES snes, const Projection &subspace, LinearStep &step);
 
   Gcr gcr_;
-  bool short_ = false; // whether the last solve took few iterations
+  PetscReal lately_ = 0; // the most iterations of a recent solve, fading
 };
 
 } // namespace newtonpod::snes

@@ -1,13 +1,14 @@
-// The decisions of the adaptive algorithm: how far to solve, when to keep a Jacobian, and when to leave the subspace
-// out.
+// The decisions of the adaptive algorithm: how far to solve, when to keep a Jacobian, and when to leave history aside.
 //
-// They rest on the model error of a step: |F(x - y) - (F(x) - J y)| / |F(x)|. It is the best reduction that the step
+// Most rest on the model error of a step, |F(x - y) - (F(x) - J y)| / |F(x)|. It is the best reduction that the step
 // could have reached with that Jacobian, however well its linear system was solved. Successive solves resemble each
 // other, so the errors of one forecast those of the next. No decision reads a clock.
 #pragma once
 
 #include "plugin/backoff.hpp"
 #include "plugin/compat.hpp"
+
+#include <array>
 
 namespace newtonpod::snes
 {
@@ -23,10 +24,17 @@ public:
   };
 
   Backoff shortcuts; // fails when plain Newton succeeded where this algorithm did not
-  bool endedByStepLength = false;
 
   // `target` is the residual norm that ends the solve. `exactSolves` says that the user fixed the linear tolerance.
   void beginSolve(PetscReal target, bool exactSolves);
+  // `callbacks` counts the residuals and Jacobians of the solve.
+  void endSolve(SNESConvergedReason reason, PetscInt callbacks);
+  bool endedByStepLength() const { return endedByStepLength_; }
+
+  // Whether to take a prediction that is on offer.
+  bool triesPrediction();
+  // Whether a step with the kept Jacobian should end the solve, which leaves nothing for a prediction to gain.
+  bool isLinear(PetscReal residual) const { return carriedError_ > 0 && carriedError_ * residual < target_; }
 
   bool keepsJacobian(PetscReal residual, PetscInt age);
   // The linear residual below which a step gains nothing more.
@@ -36,21 +44,29 @@ public:
   // Whether to form J Q in this solve, and whether doing so saved more Krylov iterations than it cost.
   bool projects() const { return projects_; }
   void recordProjection(bool paid);
-
-  // Whether a step with the kept Jacobian should end the solve, which leaves nothing for a prediction to gain.
-  bool isLinear(PetscReal residual) const { return carriedError_ > 0 && carriedError_ * residual < target_; }
+  // Whether the window will be used soon enough to keep it up to date.
+  bool wantsSnapshots() const;
 
 private:
   bool serves(PetscReal error, PetscReal residual) const;
   PetscReal expectedError(PetscReal residual, bool freshJacobian) const;
 
-  Backoff carrying_, projecting_;
   PetscReal target_ = 0;
-  PetscReal firstError_ = 0;   // of the latest solve's first step with a fresh Jacobian
-  PetscReal carriedError_ = 0; // of the latest step with a Jacobian from an earlier solve
+  bool exactSolves_ = false, endedByStepLength_ = false;
+
   Step last_{};
-  PetscInt steps_ = 0;
-  bool exactSolves_ = false, projects_ = true, projectionJudged_ = false;
+  PetscInt steps_ = 0, freshSteps_ = 0;
+  std::array<PetscReal, 4> freshErrors_{}; // of the latest first, second, ... step with a fresh Jacobian
+  PetscReal carriedError_ = 0;             // of the latest first step with a Jacobian from an earlier solve
+  Backoff keeping_, carrying_;
+
+  Backoff projecting_;
+  bool projects_ = true, projectionJudged_ = false;
+
+  // Now and then a solve does the opposite of the habit, and the cheaper way becomes the habit.
+  Backoff experimenting_;
+  PetscInt habitsCost_ = 0; // of the last solve, if that followed the habit
+  bool habitIsToPredict_ = true, offered_ = false, experiment_ = false;
 };
 
 } // namespace newtonpod::snes

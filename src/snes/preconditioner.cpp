@@ -39,7 +39,8 @@ void Preconditioner::reset()
 bool Preconditioner::fresh(SNES snes) const
 {
   PC pc = snes->ksp->pc;
-  return pc && pc->setupcalled && pc->pmat == snes->jacobian_pre && pc->matstate == asObject(pc->pmat)->state;
+  return pc && pc->setupcalled && pc->pmat == snes->jacobian_pre && 
+         (pc->matstate == asObject(pc->pmat)->state || (pc->matstate == builtFrom_ && builtTo_ == asObject(pc->pmat)->state));
 }
 
 PetscErrorCode Preconditioner::due(SNES snes, bool &result) const
@@ -67,10 +68,13 @@ PetscErrorCode Preconditioner::setUp(SNES snes, bool rebuild, bool &built)
   }
   if (!built) return PETSC_SUCCESS;
   buildFlops_ = 0;
-  return countFlops(buildFlops_, [ksp] {
+  PetscCall(countFlops(buildFlops_, [ksp] {
     PetscCall(KSPSetUp(ksp));
     return KSPSetUpOnBlocks(ksp);
-  });
+  }));
+  builtFrom_ = ksp->pc->matstate;
+  builtTo_ = asObject(snes->jacobian_pre)->state;
+  return KSPSetReusePreconditioner(ksp, PETSC_TRUE);
 }
 
 PetscErrorCode Preconditioner::measure(SNES snes, Vec in, Vec out)

@@ -14,6 +14,7 @@ struct Workspace {
   OwnedVec step;     // y, of x - y
   OwnedVec trial;    // x - y
   OwnedVec residual; // F - J y
+  OwnedVec proposed; // see Iteration::proposed
 };
 
 // Counts and shows the steps of a solve that is left to newtonls.

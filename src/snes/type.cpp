@@ -48,6 +48,7 @@ PetscErrorCode handBack(SNES snes)
 struct Attempt {
   PetscReal firstResidual = 0;
   std::optional<Coefficients> increment;
+  Vec proposed = nullptr;
 };
 
 PetscErrorCode runAlgorithm(Solver &solver, Iteration &iteration)
@@ -73,8 +74,10 @@ PetscErrorCode solveWithSubspace(SNES snes, Attempt &attempt)
     if (!PetscIsInfOrNanReal(attempt.firstResidual)) {
       PetscCall(runAlgorithm(solver, iteration));
       PetscCall(handBack(snes));
-      if (snes->reason > 0) attempt.increment = iteration.increment;
-      if (snes->reason > 0) solver.policy.shortcuts.record(true);
+      if (snes->reason > 0) {
+        attempt = {iteration.firstResidual(), iteration.increment, iteration.proposed};
+        solver.policy.shortcuts.record(true);
+      }
       if (snes->reason > 0 || !solver.settings.rescue) return PETSC_SUCCESS;
       solver.statistics.rescues = rescues + 1;
       if (solver.settings.monitor)
@@ -97,6 +100,8 @@ PetscErrorCode addSnapshot(SNES snes, Attempt &attempt)
     solver.history.addIncrement(std::move(*attempt.increment), attempt.firstResidual);
     return PETSC_SUCCESS;
   }
+  if (!solver.policy.wantsSnapshots()) return PETSC_SUCCESS;
+  if (attempt.proposed) return solver.history.addIncrement(attempt.proposed, attempt.firstResidual);
   PetscCall(VecAYPX(solver.work.guess, -1, snes->vec_sol));
   return solver.history.addIncrement(solver.work.guess, attempt.firstResidual);
 }
