@@ -55,6 +55,7 @@ inline PetscErrorCode checkSnapshot(PetscObject solver, Vec snapshot, Vec model)
              "The snapshot is not laid out like the solver's vectors: call %sReset() before changing the layout",
              solver->class_name);
   PetscReal norm = 0;
+  forgetNorms(snapshot);
   PetscCall(VecNorm(snapshot, NORM_2, &norm));
   PetscCheck(!PetscIsInfOrNanReal(norm), solver->comm, PETSC_ERR_FP, "The snapshot is not finite");
   return PETSC_SUCCESS;

@@ -70,6 +70,12 @@ inline PetscErrorCode ensureVector(Vec model, OwnedVec &work)
   return work ? PETSC_SUCCESS : VecDuplicate(model, work.put());
 }
 
+// PETSc caches norms rank by rank. If only some ranks have touched a host's vector, the others would skip a reduction.
+inline void forgetNorms(Vec vector)
+{
+  ++asObject(vector)->state;
+}
+
 // Puts a field of one of the user's objects back at the end of the scope.
 template <class Value>
 class Borrowed

@@ -1,6 +1,7 @@
 #include "snes/iteration.hpp"
 
 #include <array>
+#include <random>
 
 namespace newtonpod::snes
 {
@@ -45,6 +46,25 @@ PetscErrorCode Iteration::stepTolerance(PetscReal &length) const
   if (snes_->stol > 0) PetscCall(VecNorm(snes_->vec_sol, NORM_2, &length));
   length *= snes_->stol;
   return PETSC_SUCCESS;
+}
+
+PetscErrorCode Iteration::explainedByStepTolerance(bool &result)
+{
+  Vec error = solver_.work.step, image = solver_.work.residual;
+  PetscScalar *entries = nullptr;
+  PetscInt first = 0, end = 0;
+  PetscReal norm = 0;
+  PetscCall(VecCopy(snes_->vec_sol, error));
+  PetscCall(VecGetOwnershipRange(error, &first, &end));
+  PetscCall(VecGetArray(error, &entries));
+  std::minstd_rand signs(first + 1); // a smooth error would hardly show in the residual
+  for (PetscInt i = 0; i < end - first; ++i) entries[i] *= signs() & 1024 ? snes_->stol : -snes_->stol;
+  PetscCall(VecRestoreArray(error, &entries));
+  PetscCall(solver_.jacobian.follow(snes_));
+  PetscCall(MatMult(snes_->jacobian, error, image));
+  PetscCall(VecNorm(image, NORM_2, &norm));
+  result = residual_ <= 10 * norm;
+  return solver_.jacobian.matrixFree() ? evaluate(snes_->vec_sol, residual_) : PETSC_SUCCESS;
 }
 
 PetscErrorCode Iteration::start()

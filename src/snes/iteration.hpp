@@ -31,6 +31,10 @@ public:
   // The step length below which the default test reports convergence.
   PetscErrorCode stepTolerance(PetscReal &length) const;
 
+  // Whether an error of the step tolerance in each unknown would explain the residual. If not, a short Newton step
+  // shows only that the iterate is near a singularity, such as that of a logarithm.
+  PetscErrorCode explainedByStepTolerance(bool &result);
+
   // Evaluates and reports the guess. If its residual is not finite, nothing is reported.
   PetscErrorCode start();
   // Begins a SNES iteration, unless one is under way.

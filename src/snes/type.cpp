@@ -57,7 +57,13 @@ PetscErrorCode runAlgorithm(Solver &solver, Iteration &iteration)
   if (iteration.residual() < iteration.target())
     while (!iteration.ended()) PetscCall(iteration.newtonStep());
   else PetscCall(solver.settings.paper() ? solveAsInPaper(solver, iteration) : solveAdaptively(solver, iteration));
-  if (solver.hookSteers && solver.settings.rescue) iteration.end(SNES_DIVERGED_INNER);
+  if (!solver.settings.rescue) return PETSC_SUCCESS;
+
+  SNES snes = iteration.snes();
+  bool trusted = !solver.hookSteers;
+  if (trusted && snes->reason == SNES_CONVERGED_SNORM_RELATIVE && snes->stol > 0)
+    PetscCall(iteration.explainedByStepTolerance(trusted));
+  if (!trusted) iteration.end(SNES_DIVERGED_INNER); // newtonls will give the real reason
   return PETSC_SUCCESS;
 }
 
@@ -112,6 +118,7 @@ PetscErrorCode prepare(SNES snes)
   Workspace &work = solver.work;
   for (OwnedVec *vector : {&work.guess, &work.step, &work.trial}) PetscCall(ensureVector(snes->vec_sol, *vector));
   PetscCall(ensureVector(snes->vec_func, work.residual));
+  forgetNorms(snes->vec_sol);
   PetscCall(VecCopy(snes->vec_sol, work.guess));
   PetscCall(solver.jacobian.beginSolve(snes));
   PetscCall(solver.history.prepare(snes->vec_sol, solver.settings));

@@ -39,7 +39,7 @@ PetscInt checkSystems(PetscInt seed)
   const auto penalty = dice.among<PetscReal>({1, 1, 1e6, 1e20}); // as for a boundary condition
   SCOPED_TRACE("seed " + std::to_string(seed) + ": " + method + host + window + ", penalty " + std::to_string(penalty));
   LinearSolver oracle(problem, "-ksp_type " + method + host);
-  LinearSolver solver(problem, "-ksp_type newtonpod -newtonpod_ksp_type " + method + host + window);
+  LinearSolver solver(problem, "-ksp_type newtonpod -newtonpod_ksp_type " + method + host + window + furtherOptions());
   const Owned<Vec> scale = vectorLike(solver.x, [&](PetscInt cell) { return cell == 0 ? penalty : 1; });
 
   PetscInt saved = 0;

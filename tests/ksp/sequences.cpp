@@ -236,8 +236,11 @@ TEST_F(Sequences, NestWhoseBlockChanges)
 
 TEST_F(Sequences, SettingsThatRewriteTheSystem)
 {
-  for (const char *options :
-       {"-ksp_diagonal_scale -ksp_diagonal_scale_fix", "-ksp_knoll", "-ksp_guess_type fischer", "-ksp_pc_side right"}) {
+  Chain chain;
+  chain.comm = PETSC_COMM_SELF;
+  problem = Problem(chain);
+  for (const char *options : {"-pc_type eisenstat", "-ksp_diagonal_scale -ksp_diagonal_scale_fix", "-ksp_knoll",
+                              "-ksp_guess_type fischer", "-ksp_pc_side right"}) {
     LinearSolver solver(problem, std::string("-ksp_type newtonpod -ksp_rtol 1e-11 ") + options);
     SCOPED_TRACE(options);
     solver.march(8);

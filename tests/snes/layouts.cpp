@@ -91,6 +91,23 @@ TEST_P(Layouts, RanksWithoutUnknowns)
   }
 }
 
+// The norm that PETSc caches in the vector is then valid on the other ranks, which would skip the next reduction.
+TEST_P(Layouts, OneRankAloneMayTouchTheSolution)
+{
+  Solver solver(problem, pod() + "-snes_stol 1e-14 -snes_newtonpod_warmup 0");
+  const auto touch = [&] {
+    EXPECT_GT(norm(solver.x), 0);
+    if (worldRank() == 0) forEachEntry(solver.x, [](PetscInt, PetscScalar &) {});
+  };
+  for (int step = 0; step < sequenceLength; ++step) {
+    touch();
+    solver.march(1);
+  }
+  touch();
+  ok(SNESNewtonPODAddSnapshot(solver.snes, solver.x));
+  EXPECT_EQ(solver.statistics().rescues, 0);
+}
+
 TEST_P(Layouts, SystemsSmallerThanTheWindow)
 {
   for (const PetscInt size : {1, 2, 5}) {

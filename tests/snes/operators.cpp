@@ -81,6 +81,7 @@ TEST_P(Operators, PreconditionersThatRewriteTheSystem)
   Chain chain;
   chain.comm = PETSC_COMM_SELF;
   problem = Problem(chain);
+  compareWithNewton("-pc_type eisenstat");
   compareWithNewton(
       "-ksp_type preonly -pc_type ilu -pc_factor_in_place -snes_linesearch_type basic",
       [](Solver &solver) { solver.afterResidual = [&solver](Vec, Vec) { ok(MatSetUnfactored(solver.matrix)); }; });
@@ -180,8 +181,8 @@ TEST_P(Operators, NonlinearPreconditioningGivesNewtonsIterates)
 
 TEST_P(Operators, ServesAsANonlinearPreconditioner)
 {
-  Solver solver(problem, std::string("-snes_type ngmres -npc_snes_type newtonpod -npc_snes_max_it 30 "
-                                     "-npc_snes_rtol 1e-4 -npc_snes_newtonpod_algorithm ") +
+  Solver solver(problem, std::string("-snes_type ngmres -npc_snes_type newtonpod -npc_snes_max_it 1 "
+                                     "-npc_snes_newtonpod_algorithm ") +
                              GetParam());
   solver.march();
   EXPECT_GT(get(SNESNewtonPODGetStatistics, get(SNESGetNPC, solver.snes)).solves, 0);

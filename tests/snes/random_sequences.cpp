@@ -92,7 +92,7 @@ void checkSequence(PetscInt seed, Tally &tally)
   SCOPED_TRACE("seed " + std::to_string(seed) + ":" + host + plugin);
 
   Solver oracle(problem, newton + host);
-  Solver solver(problem, "-snes_type newtonpod" + host + plugin);
+  Solver solver(problem, "-snes_type newtonpod" + host + plugin + furtherOptions());
   PetscReal relative = 0;
   ok(SNESGetTolerances(solver.snes, nullptr, &relative, nullptr, nullptr, nullptr));
   PetscReal time = 0;
@@ -124,6 +124,14 @@ void checkSequence(PetscInt seed, Tally &tally)
 }
 
 } // namespace
+
+// Here a reduced step leads an unknown so near the pole of a logarithm that Newton's own steps become short.
+TEST(RandomSequences, ShortStepsNearASingularity)
+{
+  Tally tally;
+  checkSequence(13780, tally);
+  EXPECT_GT(tally.reducedSteps, 0);
+}
 
 TEST(RandomSequences, NoFalseConvergenceAndNoNewFailure)
 {

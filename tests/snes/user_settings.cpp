@@ -117,7 +117,8 @@ TEST_P(UserSettings, MonitorOfTheKSPCanBuildTheTrueResidual)
 {
   for (const std::string &options : {std::string(), directSolver()}) {
     Solver solver(problem, pod() + options);
-    const auto monitor = [](KSP ksp, PetscInt, PetscReal reported, void *calls) {
+    const auto monitor = [](KSP ksp, PetscInt iteration, PetscReal reported, void *calls) {
+      if (iteration == 0) return success; // preonly has no iterate yet
       const Owned<Vec> work = copyOf(get(KSPGetRhs, ksp));
       const Owned<Vec> residual = copyOf(work);
       Vec result = nullptr;

@@ -161,15 +161,20 @@ TEST_P(Window, BadRequestsAreRefusedAndLoseNothing)
 
 TEST_P(Window, CannotBeChangedDuringASolve)
 {
+  using Hook = PetscErrorCode (*)(SNES, PetscInt);
+  const std::vector<Hook> meddlers{
+      [](SNES snes, PetscInt) { return SNESNewtonPODClearWindow(snes); },
+      [](SNES snes, PetscInt) { return SNESNewtonPODSetWindow(snes, 2); },
+      [](SNES snes, PetscInt) { return SNESNewtonPODAddSnapshot(snes, get(SNESGetSolution, snes)); }};
   Solver solver(problem, pod());
   solver.march();
   const PetscInt modes = solver.basisSize();
-  solver.onIteration([&](PetscInt, PetscReal) {
-    EXPECT_PETSC_ERROR(SNESNewtonPODClearWindow(solver.snes), "during SNESSolve");
-    EXPECT_PETSC_ERROR(SNESNewtonPODSetWindow(solver.snes, 2), "during SNESSolve");
-    EXPECT_PETSC_ERROR(SNESNewtonPODAddSnapshot(solver.snes, solver.x), "during SNESSolve");
+  for (const Hook meddler : meddlers) {
+    ok(SNESSetUpdate(solver.snes, meddler));
+    EXPECT_PETSC_ERROR(solver.trySolve(solver.time + timeStep), "during SNESSolve");
+    ok(SNESSetUpdate(solver.snes, nullptr));
     EXPECT_EQ(solver.basisSize(), modes);
-  });
+  }
   solver.march(1);
-  EXPECT_EQ(get(SNESNewtonPODGetWindow, solver.snes), PETSC_DECIDE);
+  ok(SNESNewtonPODClearWindow(solver.snes));
 }

@@ -1,8 +1,10 @@
-// Seeded choices for the property tests. The options -first_seed and -seeds choose other or more cases.
+// Seeded choices for the property tests. The options -first_seed and -seeds choose other or more cases, and
+// -also "OPTIONS" gives more options, such as monitors, to the solver under test.
 #pragma once
 
 #include "tools.hpp"
 
+#include <array>
 #include <cmath>
 #include <numeric>
 #include <random>
@@ -43,6 +45,13 @@ inline std::vector<PetscInt> seeds(PetscInt onOneRank)
   std::vector<PetscInt> result(static_cast<std::size_t>(count));
   std::iota(result.begin(), result.end(), first);
   return result;
+}
+
+inline std::string furtherOptions()
+{
+  std::array<char, 256> text{};
+  ok(PetscOptionsGetString(nullptr, nullptr, "-also", text.data(), text.size(), nullptr));
+  return std::string(" ") + text.data();
 }
 
 } // namespace harness

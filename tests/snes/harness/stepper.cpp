@@ -24,7 +24,8 @@ PetscErrorCode formImplicitJacobian(TS, PetscReal, Vec x, Vec, PetscReal shift, 
 } // namespace
 
 Stepper::Stepper(const Problem &equations, const std::string &optionText, const Customise &customise)
-    : options("-ts_dt 0.02 -ts_max_steps 16 -ts_adapt_type none -snes_atol 1e-9 -snes_rtol 0 -snes_stol 0 " +
+    : options("-options_suppress_deprecated_warnings -ts_dt 0.02 -ts_max_steps 16 -ts_adapt_type none -snes_atol 1e-9 "
+              "-snes_rtol 0 -snes_stol 0 " +
               optionText),
       problem(equations), x(equations.vector(1)), matrix(equations.matrix())
 {
