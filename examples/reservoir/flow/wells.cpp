@@ -1,9 +1,12 @@
 #include "wells.hpp"
 
+#include "../rock/decoder.hpp"
+
 #include <algorithm>
 #include <cerrno>
 #include <cmath>
 #include <cstdlib>
+#include <cstring>
 #include <fstream>
 #include <iterator>
 #include <map>
@@ -78,13 +81,15 @@ bool are_fractions(const PerComponent<double> &fractions)
 
 PetscErrorCode read_wells(MPI_Comm comm, const std::string &path, const Triple &size, std::vector<WellSetting> &wells)
 {
-  std::string text, line;
+  std::string bytes, text, line;
   std::set<std::pair<Triple, double>> seen;
   PetscFunctionBeginUser;
-  PetscCall(broadcast_file(comm, path, text));
-  if (text.rfind("\xEF\xBB\xBF", 0) == 0) text.erase(0, 3);
-  PetscCheck(text.find('\0') == std::string::npos, comm, PETSC_ERR_USER_INPUT,
-             "The well file %s is not plain text; save it as UTF-8", path.c_str());
+  PetscCall(broadcast_file(comm, path, bytes));
+  Decoder decoder(std::make_unique<std::istringstream>(bytes));
+  PetscCheck(!decoder.foreign_format(), comm, PETSC_ERR_USER_INPUT, "The well file %s is %s", path.c_str(),
+             decoder.foreign_format());
+  for (char32_t character = decoder.next(); character != Decoder::end; character = decoder.next())
+    append_utf8(text, character);
   std::istringstream lines(text);
   wells.clear();
   for (int number = 1; std::getline(lines, line); ++number) {

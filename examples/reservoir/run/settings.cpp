@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 
 namespace reservoir
 {
@@ -33,11 +34,13 @@ struct Reader {
     PetscCheck(!present || (typed[0] && std::count(typed.begin(), typed.end(), ',') == count - 1), comm,
                PETSC_ERR_USER_INPUT, "%s takes %d %s, not \"%s\"", name.c_str(), count,
                count == 1 ? "number" : "numbers with commas between them", typed.data());
+    PetscCheck(std::strspn(typed.data(), "0123456789+-.,eE") == std::strlen(typed.data()), comm, PETSC_ERR_USER_INPUT,
+               "%s takes numbers, not \"%s\"", name.c_str(), typed.data());
     PetscCall(PetscOptionsRealArray(name.c_str(), text, nullptr, given.data(), &found, nullptr));
     if (!present) PetscFunctionReturn(success);
     for (int n = 0; n < count; ++n) {
       PetscCheck(found == count && given[n] >= range.low && given[n] <= range.high, comm, PETSC_ERR_USER_INPUT,
-                 "%s takes values from %g to %g, not \"%s\"", name.c_str(), range.low, range.high, typed.data());
+                 "%s takes values from %.9g to %.9g, not \"%s\"", name.c_str(), range.low, range.high, typed.data());
       values[n] = given[n];
     }
     PetscFunctionReturn(success);

@@ -141,7 +141,9 @@ PetscErrorCode Simulation::set_solver_defaults()
   // A change of type would destroy the line search, so settle the type first.
   PetscCall(PetscOptionsGetString(nullptr, nullptr, "-snes_type", type.data(), type.size(), nullptr));
   PetscCall(SNESSetType(snes, type.data()));
-  PetscCall(SNESSetTolerances(snes, tolerance, 0, 0, PETSC_DEFAULT, PETSC_DEFAULT));
+  // Rounding alone leaves a residual of 1.2e-3 on the 1.1 million cells of SPE10.
+  const double growth = std::max(1.0, static_cast<double>(cell_count(flow_.grid().size)) / 2e5);
+  PetscCall(SNESSetTolerances(snes, growth * tolerance, 0, 0, PETSC_DEFAULT, PETSC_DEFAULT));
   if (settings_.mass_balance > 0) PetscCall(balance_.install(ts_, settings_.mass_balance));
 
   PetscCall(PetscObjectTypeCompareAny(reinterpret_cast<PetscObject>(snes), &newton, SNESNEWTONLS, SNESNEWTONPOD, ""));

@@ -38,7 +38,7 @@ private:
   Rule rule_ = Rule::paper;
   double target_change_ = 0, planned_ = 0, shortest_ = 0, longest_ = 0;
   double start_ = 0, attempted_ = 0; // of the current step
-  int waiting_ = 0, patience_ = 4;    // steps until it may grow: now, and after the next failure
+  int waiting_ = 0, patience_ = 4;   // steps until it may grow: now, and after the next failure
   OwnedVec previous_;
 };
 
