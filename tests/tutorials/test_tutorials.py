@@ -77,14 +77,23 @@ def total(output, name):
 
 @pytest.mark.parametrize("name, scheme, ranks, options", ITERATED, ids=lambda value: str(value)[:40])
 def test_implicit_scheme(compare, name, scheme, ranks, options):
-    output = compare(f"ts/tutorials/{name}", ranks, stepping(scheme, options), "-ts_view_solution")
-    assert total(output, "reduced steps") > 0
+    output = compare(f"ts/tutorials/{name}", ranks, stepping(scheme, f"{options} -snes_newtonpod_monitor"),
+                     "-ts_view_solution")
+    assert re.search(r"basis +[1-9]", output), "no step used the history"
 
 
 @pytest.mark.parametrize("name, scheme, ranks, options", LINEARISED, ids=lambda value: str(value)[:40])
 def test_linearly_implicit_scheme(compare, name, scheme, ranks, options):
     output = compare(f"ts/tutorials/{name}", ranks, stepping(scheme, options), "-ts_view_solution")
     assert total(output, "full steps") > 0
+
+
+@pytest.mark.parametrize("name, options", [
+    ("ex41", "-ts_type alpha -ts_adapt_type basic -ts_atol 1e-1"),
+    ("ex44", "-ts_adapt_type basic -ts_rtol 0 -ts_atol 1e-1"),
+])
+def test_event_that_changes_the_state_on_one_rank(compare, name, options):
+    compare(f"ts/tutorials/{name}", 2, f"{options} -snes_stol 1e-12 -ts_view", "-ts_view_solution")
 
 
 @pytest.mark.parametrize("name, ranks, options", STEADY)
