@@ -19,12 +19,29 @@ struct Allowance {
   std::size_t historyLength;
 };
 
+// PETSc's incomplete factorisations and block methods remember a zero pivot for good, whatever matrix comes next.
+PetscErrorCode forgetFailure(PC pc)
+{
+  if (!pc || !pc->setupcalled) return PETSC_SUCCESS;
+  Mat factors = nullptr;
+  KSP *blocks = nullptr;
+  PetscInt count = 0;
+  pc->failedreason = PC_NOERROR;
+  if (hasType(pc, PCILU) || hasType(pc, PCICC)) PetscCall(PCFactorGetMatrix(pc, &factors));
+  if (factors) PetscCall(MatFactorClearError(factors));
+  if (hasType(pc, PCBJACOBI)) PetscCall(PCBJacobiGetSubKSP(pc, &count, nullptr, &blocks));
+  if (hasType(pc, PCASM)) PetscCall(PCASMGetSubKSP(pc, &count, nullptr, &blocks));
+  for (PetscInt i = 0; i < count; ++i) PetscCall(forgetFailure(blocks[i]->pc));
+  return PETSC_SUCCESS;
+}
+
 // Runs newtonls from the original guess, as if nothing had happened.
 PetscErrorCode startAgain(SNES snes, const Allowance &allowance)
 {
   const PetscInt spent = snes->nfuncs - allowance.residuals;
   PetscCall(VecCopy(Solver::of(snes).work.guess, snes->vec_sol));
   PetscCall(VecZeroEntries(snes->vec_sol_update)); // a KSP may be set to start from it
+  PetscCall(forgetFailure(snes->ksp->pc));
   compat::clearDomainErrors(snes);
   snes->nfuncs = allowance.residuals;
   snes->conv_hist_len = allowance.historyLength;

@@ -116,7 +116,7 @@ TEST_P(Failures, RestartDoesNotInheritAStep)
 TEST_P(Failures, BadJacobianOnOneRankIsSurvived)
 {
   const std::string direct = "-ksp_type preonly -pc_type bjacobi -sub_pc_type lu -snes_max_it 500";
-  for (const std::string &options : {std::string(), direct})
+  for (const std::string &options : {std::string(), std::string("-pc_type asm"), direct})
     for (const bool domainError : {true, false}) {
       SCOPED_TRACE(options);
       Chain chain;

@@ -151,7 +151,8 @@ TEST_F(Settings, FreshJacobianIsEvaluatedBeforeEveryStep)
   Solver reusing(problem, podOptions + "-snes_newtonpod_jacobian reuse");
   fresh.march();
   reusing.march();
-  EXPECT_GE(fresh.jacobianCalls, fresh.statistics().full_steps);
+  // Only the residuals of the guess and of the prediction need none.
+  EXPECT_GE(fresh.jacobianCalls, fresh.residualCalls - 2 * sequenceLength);
   EXPECT_LT(reusing.jacobianCalls, fresh.jacobianCalls);
 }
 
