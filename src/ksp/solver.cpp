@@ -101,13 +101,18 @@ PetscErrorCode Solver::improveGuess(KSP ksp, Subspace &subspace, Coefficients &w
     rhs = rhs_;
   }
 
-  PetscReal before = 0;
-  PetscCall(VecNorm(rhs, NORM_2, &before));
+  // VecNorm() would answer from its cache on those ranks alone where the host has not touched the vector.
+  PetscScalar square = 0;
+  PetscCall(VecDot(rhs, rhs, &square));
+  const PetscReal before = PetscSqrtReal(PetscRealPart(square));
   PetscReal after = before;
   const bool known = projection.describes(a.matrix);
   if (!known && !subspace.projecting.allows()) return PETSC_SUCCESS;
-  // A shell matrix may have changed without telling PETSc.
-  if (known && hasType(a.matrix, MATSHELL)) PetscCall(projection.verify(a));
+  // Shell, nested and other composed matrices change without telling PETSc.
+  PetscBool stored = PETSC_FALSE;
+  PetscCall(PetscObjectBaseTypeCompareAny(asObject(a.matrix), &stored, MATSEQAIJ, MATMPIAIJ, MATSEQBAIJ, MATMPIBAIJ,
+                                          MATSEQSBAIJ, MATMPISBAIJ, MATSEQDENSE, MATMPIDENSE, ""));
+  if (known && !stored) PetscCall(projection.verify(a));
   PetscCall(projection.update(a, subspace.window, {KNOB("KGAL", 0) != 0, false}));
   PetscCall(projection.reduce(rhs, weights, residual_, after));
   if (!known && projection.size() >= 3) subspace.projecting.record(after < 0.5 * before);
@@ -120,6 +125,7 @@ PetscErrorCode Solver::improveGuess(KSP ksp, Subspace &subspace, Coefficients &w
 
 PetscErrorCode Solver::solveInner(KSP ksp, bool zeroGuess)
 {
+  const LoggedEvent event(events.full);
   KSP method = inner_;
   if (ksp->pc_side_set != PC_SIDE_DEFAULT && ksp->pc_side_set != method->pc_side_set) {
     PetscCall(KSPSetPCSide(method, ksp->pc_side_set));
@@ -155,7 +161,14 @@ PetscErrorCode Solver::solve(KSP ksp)
   PetscCall(citePaper());
   PetscCall(inner(ksp, method));
   PetscCall(prepare(subspace, ksp->vec_sol));
-  const bool remembers = subspace.window.length() > 0 && !hasType(method, KSPPREONLY);
+  // A tolerance relative to the residual of the host's guess cannot be told to a method that starts from a better one.
+  KSPConvergedDefaultCtx none{};
+  auto &test = ksp->converged == KSPConvergedDefault ? *static_cast<KSPConvergedDefaultCtx *>(ksp->cnvP) : none;
+  const Borrowed<PetscBool> initial(test.initialrtol, zeroGuess ? PETSC_FALSE : test.initialrtol);
+  const Borrowed<PetscBool> smaller(test.mininitialrtol, zeroGuess ? PETSC_FALSE : test.mininitialrtol);
+  const bool remembers =
+      subspace.window.length() > 0 && !hasType(method, KSPPREONLY) && !test.initialrtol && !test.mininitialrtol;
+  if (zeroGuess) PetscCall(VecZeroEntries(ksp->vec_sol));
   if (remembers && !zeroGuess) {
     PetscCall(ensureVector(ksp->vec_sol, guess_));
     PetscCall(VecCopy(ksp->vec_sol, guess_));
@@ -163,9 +176,12 @@ PetscErrorCode Solver::solve(KSP ksp)
 
   Coefficients weights;
   if (remembers && subspace.window.columns() > 0) PetscCall(improveGuess(ksp, subspace, weights));
-  {
-    const LoggedEvent event(events.full);
-    PetscCall(solveInner(ksp, zeroGuess && weights.empty()));
+  PetscCall(solveInner(ksp, zeroGuess && weights.empty()));
+  if (ksp->reason < 0 && !weights.empty()) { // the inner method may yet succeed from the host's guess
+    statistics.inner_iterations += ksp->its;
+    weights.clear();
+    PetscCall(zeroGuess ? VecZeroEntries(ksp->vec_sol) : VecCopy(guess_, ksp->vec_sol));
+    PetscCall(solveInner(ksp, zeroGuess));
   }
   const bool reducedOnly = ksp->reason > 0 && ksp->its == 0 && !weights.empty();
   ++statistics.solves;

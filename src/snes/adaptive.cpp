@@ -86,6 +86,7 @@ PetscErrorCode Adaptive::begin()
   // Where rounding keeps the residual from its tolerance, only the length of a true Newton step can end a solve.
   exact_ = !adaptable || solver_.policy.endedByStepLength();
   solver_.policy.beginSolve(iteration_.target(), solver_.linear.userSetTolerance(snes_));
+  solver_.preconditioner.beginSolve(solver_.history.stepsLeft());
   return iteration_.open();
 }
 
@@ -109,6 +110,7 @@ PetscErrorCode Adaptive::predict()
   PetscCall(iteration_.show("predict", solver_.history.window.columns(), accepted));
   if (!accepted) return PETSC_SUCCESS;
   predictionLength_ = length;
+  solver_.preconditioner.moved(length);
   if (iteration_.increment) addScaled(*iteration_.increment, -1, weights);
   return reportIfDone();
 }
@@ -188,6 +190,7 @@ PetscErrorCode Adaptive::take(LinearStep &step, bool reduced)
   bool accepted = false;
   if (newton && length >= shortLength) PetscCall(iteration_.searchLine(accepted));
   else if (length <= compat::longestStep(snes_->linesearch)) PetscCall(iteration_.tryStep(taken.before, accepted));
+  if (accepted) solver_.preconditioner.moved(length);
   if (accepted && iteration_.increment) addScaled(*iteration_.increment, -1, step.weights);
   PetscCall(iteration_.show(kind, solver_.projection.size(), accepted));
   if (newton && !accepted) exact_ = true;

@@ -44,6 +44,21 @@ void History::clear()
   solves_ = 0;
 }
 
+PetscErrorCode History::lookAhead(TS ts)
+{
+  std::pair<PetscReal, PetscInt> end;
+  PetscInt step = 0;
+  PetscCall(TSGetMaxTime(ts, &end.first));
+  PetscCall(TSGetMaxSteps(ts, &end.second));
+  PetscCall(TSGetStepNumber(ts, &step));
+  if (!end_) end_ = end;
+  // A host that has gone past its end once may do so again.
+  const PetscReal left = std::min<PetscReal>(end.second - step, (end.first - now_.start) / now_.length);
+  if (end != *end_ || !(left > 0)) end_ = {0, -1};
+  stepsLeft_ = end == *end_ ? left : PETSC_MAX_REAL;
+  return PETSC_SUCCESS;
+}
+
 PetscErrorCode History::beginSolve(SNES snes)
 {
   TS ts = nullptr;
@@ -53,6 +68,7 @@ PetscErrorCode History::beginSolve(SNES snes)
   if (ts) {
     PetscCall(TSGetTime(ts, &now_.start));
     PetscCall(TSGetTimeStep(ts, &now_.length));
+    PetscCall(lookAhead(ts));
   }
   stepSizeChanged_ = PetscAbsReal(now_.length - last.length) > 1e-3 * PetscAbsReal(last.length);
   if (now_.start == last.start && now_.length == last.length) now_.stage = last.stage + 1;

@@ -6,6 +6,8 @@
 
 #include <petscts.h>
 
+#include <optional>
+
 namespace newtonpod::snes
 {
 
@@ -27,6 +29,9 @@ public:
   PetscInt earlierSolves() const { return solves_ - 1; }
   bool stepSizeChanged() const { return stepSizeChanged_; }
 
+  // The time steps that remain at the current step size, or PETSC_MAX_REAL if the end of the run is not known.
+  PetscReal stepsLeft() const { return stepsLeft_; }
+
   // Adds a vector that says nothing about the course of the solution in time.
   PetscErrorCode addDirection(Vec direction);
   // Adds the current solve's solution minus its guess, whose residual had the norm `firstResidual`.
@@ -44,12 +49,15 @@ private:
     PetscReal firstResidual = 0;
   };
 
+  PetscErrorCode lookAhead(TS ts);
   void stamp(const Moment &moment);
   Coefficients extrapolate(const PetscInt *ages, PetscInt count, const Moment &to) const;
 
   std::deque<Moment> moments_; // one for each snapshot, newest first
   Moment now_;
   PetscInt solves_ = 0;
+  PetscReal stepsLeft_ = PETSC_MAX_REAL;
+  std::optional<std::pair<PetscReal, PetscInt>> end_; // the final time and step that the TS first had
   bool stepSizeChanged_ = false;
 };
 

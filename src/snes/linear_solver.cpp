@@ -100,7 +100,7 @@ PetscErrorCode LinearSolver::solve(SNES snes, const Projection &subspace, Precon
   outcome = solved ? Outcome::solved : (gcrRanOut || mayRebuild ? Outcome::unfinished : Outcome::failed);
   lately_ = solved ? std::max<PetscReal>(ksp->its, KNOB("LATELY", 0.7) * lately_) : 2 * gcrLimit;
   if (solved) preconditioner.record(snes, ksp->its, step.residualNorm / before);
-  else if (!gcrRanOut) preconditioner.expire();
+  else if (!gcrRanOut) preconditioner.failed();
   return PETSC_SUCCESS;
 }
 

@@ -36,6 +36,27 @@ void Preconditioner::reset()
   lag = kept;
 }
 
+void Preconditioner::beginSolve(PetscReal stepsLeft)
+{
+  steps_ += stepsLeft != stepsLeft_ || stepsLeft == PETSC_MAX_REAL;
+  stepsLeft_ = stepsLeft;
+}
+
+void Preconditioner::moved(PetscReal distance)
+{
+  const bool wasWithinReach = drift_ < reach_;
+  drift_ += distance;
+  if (wasWithinReach && drift_ >= reach_ && !overreaching_.allows()) expired_ = true;
+}
+
+void Preconditioner::failed()
+{
+  expired_ = true;
+  if (drift_ == 0) return;
+  reach_ = drift_ / 2;
+  overreaching_.record(false);
+}
+
 bool Preconditioner::fresh(SNES snes) const
 {
   PC pc = snes->ksp->pc;
@@ -63,7 +84,7 @@ PetscErrorCode Preconditioner::setUp(SNES snes, bool rebuild, bool &built)
   if (rebuild) {
     expired_ = lag.due = false;
     if (snes->lagpreconditioner == -2) snes->lagpreconditioner = -1;
-    extraSum_ = extraLately_ = 0;
+    extraSum_ = extraLately_ = drift_ = steps_ = 0;
     solves_ = 0;
   }
   if (!built) return PETSC_SUCCESS;
@@ -122,8 +143,11 @@ void Preconditioner::record(SNES snes, PetscInt iterations, PetscReal reduction)
   const PetscReal extra = std::max<PetscReal>(0, iterations - expectedIterations(reduction));
   extraSum_ += extra;
   ++solves_;
-  extraLately_ += (extra - extraLately_) / std::min<PetscInt>(solves_, 4);
-  if (KNOB("SKI", 0) ? extraSum_ > buildCost_ : extraLately_ * (solves_ + 1) > buildCost_ + extraSum_) expire();
+  extraLately_ += (extra - extraLately_) / std::min<PetscInt>(solves_, 4 + solves_ / 4);
+  if (drift_ >= reach_) overreaching_.record(extra < buildCost_);
+  if (extraLately_ * (solves_ + 1) <= buildCost_ + extraSum_) return;
+  const PetscReal extraInEachStep = extraLately_ * solves_ / (steps_ + 1);
+  if (stepsLeft_ > buildCost_ / extraInEachStep) expired_ = true;
 }
 
 } // namespace newtonpod::snes

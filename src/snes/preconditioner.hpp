@@ -1,10 +1,12 @@
 // When to rebuild the preconditioner.
 //
 // An old preconditioner costs extra iterations. It is kept until those of the latest solves exceed the average cost of
-// a solve since the last build, that build included. Costs come from counts and logged flops, summed over the ranks,
-// so all ranks and all runs decide alike.
+// a solve since the last build, that build included, and while too little of the run is left to repay a new one.
+// Where it fails outright once the iterate has moved some distance, it is rebuilt before that. Costs come from counts
+// and logged flops, summed over the ranks, so all ranks and all runs decide alike.
 #pragma once
 
+#include "plugin/backoff.hpp"
 #include "plugin/scope.hpp"
 #include "snes/lag.hpp"
 
@@ -16,8 +18,12 @@ class Preconditioner
 public:
   Lag lag;
 
-  // Makes the next full step rebuild it, unless the user's lag forbids that.
-  void expire() { expired_ = true; }
+  // `stepsLeft` is the number of time steps that the run still has to take, as far as is known.
+  void beginSolve(PetscReal stepsLeft);
+  // Notes that the iterate has moved this far.
+  void moved(PetscReal distance);
+  // Notes that a solve gave up on it. The next full step rebuilds it, unless the user's lag forbids that.
+  void failed();
   // Forgets what was measured on another problem.
   void reset();
 
@@ -46,6 +52,9 @@ private:
   PetscReal iterationsPerDigit_ = 0;
   PetscReal extraSum_ = 0, extraLately_ = 0;
   PetscInt solves_ = 0;
+  PetscReal steps_ = 0, stepsLeft_ = PETSC_MAX_REAL; // time steps since the build, and until the end
+  PetscReal drift_ = 0, reach_ = PETSC_MAX_REAL;     // how far the iterate has moved since the build, and safely may
+  Backoff overreaching_;
   bool expired_ = true;
 };
 
