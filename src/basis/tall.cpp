@@ -47,6 +47,13 @@ PetscErrorCode Tall::create(Vec model, PetscInt capacity)
   return compat::leadingDimension(bv_, &stride_);
 }
 
+PetscErrorCode Tall::grow(PetscInt capacity)
+{
+  PetscCall(BVResize(bv_, capacity, PETSC_TRUE));
+  capacity_ = capacity;
+  return compat::leadingDimension(bv_, &stride_);
+}
+
 PetscErrorCode Tall::matches(Vec vector, bool &same) const
 {
   const PetscInt *ranges = nullptr;

@@ -13,6 +13,8 @@ class Tall
 {
 public:
   PetscErrorCode create(Vec model, PetscInt capacity);
+  // Keeps the columns.
+  PetscErrorCode grow(PetscInt capacity);
   void destroy() { *this = Tall(); }
 
   // Whether the columns are laid out like `vector`. All ranks agree, without communication.

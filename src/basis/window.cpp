@@ -25,6 +25,10 @@ PetscErrorCode Window::prepare(Vec model, PetscInt length)
   if (size == 0) length = 0;
   PetscCall(factor_.matches(model, same));
   if (length == length_ && (same || length == 0)) return PETSC_SUCCESS;
+  if (same && length > length_) {
+    length_ = length;
+    return factor_.grow(length + spareColumns);
+  }
   clear();
   factor_.destroy();
   length_ = length;

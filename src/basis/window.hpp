@@ -16,7 +16,7 @@ namespace newtonpod
 class Window
 {
 public:
-  // Gets ready for `length` snapshots laid out like `model`. A new length or layout empties the window.
+  // Gets ready for `length` snapshots laid out like `model`. A new layout or a shorter length empties the window.
   PetscErrorCode prepare(Vec model, PetscInt length);
   void setCutoff(PetscReal cutoff);
   // Whether a rotation may drop the modes below the cutoff for good. If not, the snapshots stay exact.

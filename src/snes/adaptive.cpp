@@ -86,6 +86,7 @@ PetscErrorCode Adaptive::begin()
   // Where rounding keeps the residual from its tolerance, only the length of a true Newton step can end a solve.
   exact_ = !adaptable || solver_.policy.endedByStepLength();
   solver_.policy.beginSolve(iteration_.target(), solver_.linear.userSetTolerance(snes_));
+  if (solver_.preconditioner.iterationFlops() > 15 * defaultWindow) solver_.settings.costlyIterations = true;
   solver_.preconditioner.beginSolve(solver_.history.stepsLeft());
   return iteration_.open();
 }

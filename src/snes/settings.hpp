@@ -23,6 +23,10 @@ struct Settings {
   PetscBool rescue = PETSC_TRUE;
   OwnedViewer monitor;
 
+  // Once Krylov iterations have proved to cost more than several passes over the window, a longer window pays.
+  static constexpr PetscInt longerWindow = 20;
+  bool costlyIterations = false;
+
   bool paper() const { return algorithm == SNES_NEWTONPOD_RITSCHEL; }
   bool states() const { return snapshots ? snapshots == SNES_NEWTONPOD_SNAPSHOTS_STATES : paper(); }
   bool galerkin() const { return projection ? projection == SNES_NEWTONPOD_PROJECTION_GALERKIN : paper(); }
@@ -32,7 +36,8 @@ struct Settings {
   PetscInt windowLength(PetscInt size) const
   {
     if (window != PETSC_DECIDE) return window;
-    return paper() ? std::min<PetscInt>(std::lround(std::cbrt(size)), longestWindow) : defaultWindow;
+    return paper() ? std::min<PetscInt>(std::lround(std::cbrt(size)), longestWindow)
+                   : (costlyIterations ? longerWindow : defaultWindow);
   }
 
   // The paper's N_b.
