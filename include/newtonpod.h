@@ -104,6 +104,11 @@ NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODGetSwitchTolerance(SNES snes, Petsc
 NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODSetRescue(SNES snes, PetscBool rescue);
 NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODGetRescue(SNES snes, PetscBool *rescue);
 
+/* -snes_newtonpod_iterate: whether to solve to the tolerance under TSROSW and TSPSEUDO too, as newtonls would there. By
+   default those schemes get the one linear solve that defines them. */
+NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODSetIterate(SNES snes, PetscBool iterate);
+NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODGetIterate(SNES snes, PetscBool *iterate);
+
 /* -snes_newtonpod_monitor: a line for each step, on an ASCII viewer. NULL turns it off. */
 NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODSetMonitor(SNES snes, PetscViewer viewer);
 NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODGetMonitor(SNES snes, PetscViewer *viewer);

@@ -102,7 +102,8 @@ PetscErrorCode Adaptive::predict()
   Coefficients weights;
   addScaled(weights, -1, solver_.history.predict(iteration_.firstResidual()));
   const PetscReal length = normOf(weights);
-  if (!(length > 0 && length <= compat::longestStep(snes_->linesearch)) || !solver_.policy.triesPrediction()) return PETSC_SUCCESS;
+  if (!(length > 0 && length <= compat::longestStep(snes_->linesearch)) || !solver_.policy.triesPrediction())
+    return PETSC_SUCCESS;
 
   bool accepted = false;
   PetscCall(iteration_.expandStep(weights));
@@ -135,7 +136,8 @@ PetscErrorCode Adaptive::solveInSubspace(LinearStep &step)
   if (solver_.policy.projects() && (first || !solver_.jacobian.matrixFree())) PetscCall(iteration_.project());
   else projection.suspend();
   PetscCall(projection.reduce(snes_->vec_func, step.weights, step.residual, step.residualNorm));
-  if (KNOB("DEBUG", 0)) PetscCall(PetscPrintf(PETSC_COMM_WORLD, "        subspace linear %.2e\n", (double)step.residualNorm));
+  if (KNOB("DEBUG", 0))
+    PetscCall(PetscPrintf(PETSC_COMM_WORLD, "        subspace linear %.2e\n", (double)step.residualNorm));
   if (!first || projection.size() < 3 || step.residualNorm == 0) return PETSC_SUCCESS;
 
   // Weigh the Krylov iterations that the subspace saved against the work of projecting.

@@ -169,6 +169,16 @@ PetscErrorCode SNESNewtonPODGetRescue(SNES snes, PetscBool *rescue)
   return getSetting(snes, &snes::Settings::rescue, rescue);
 }
 
+PetscErrorCode SNESNewtonPODSetIterate(SNES snes, PetscBool iterate)
+{
+  return ifOurs<Solver>(snes, [&](Solver &solver) { return change(solver.settings.iterate, iterate); });
+}
+
+PetscErrorCode SNESNewtonPODGetIterate(SNES snes, PetscBool *iterate)
+{
+  return getSetting(snes, &snes::Settings::iterate, iterate);
+}
+
 PetscErrorCode SNESNewtonPODSetMonitor(SNES snes, PetscViewer viewer)
 {
   return ifOurs<Solver>(snes, [&](Solver &solver) {

@@ -75,8 +75,8 @@ PetscErrorCode LinearSolver::solve(SNES snes, const Projection &subspace, Precon
   const PetscReal reduction = std::clamp<PetscReal>(before > 0 ? goal / before : 1, preonly ? 1e-8 : 1e-5, 0.9);
   bool free = false;
   PetscCall(mayChooseNorm(ksp, free));
-  const bool useGcr =
-      preonly || (lately_ <= fewIterations && free && !asUserSet && hasType(ksp, KSPGMRES) && !ksp->guess && !ksp->calc_sings);
+  const bool useGcr = preonly || (lately_ <= fewIterations && free && !asUserSet && hasType(ksp, KSPGMRES) &&
+                                  !ksp->guess && !ksp->calc_sings);
 
   const PetscInt patience = preconditioner.patience(snes, asUserSet ? ksp->rtol : reduction);
   const PetscInt limit = useGcr ? std::min(patience, preonly ? 3 * gcrLimit : gcrLimit) : patience;

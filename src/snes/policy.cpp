@@ -53,7 +53,8 @@ PetscReal Policy::expectedError(PetscReal residual, bool freshJacobian) const
 
 bool Policy::keepsJacobian(PetscReal residual, PetscInt age)
 {
-  if (steps_ > 0) return serves(expectedError(residual, false), residual) && (!last_.freshJacobian || keeping_.allows());
+  if (steps_ > 0)
+    return serves(expectedError(residual, false), residual) && (!last_.freshJacobian || keeping_.allows());
   if (age == 0) return true;
   if (age > 1) return serves(carriedError_, residual);
   // A Jacobian from the last solve is at least as far off as it was there. Only a trial tells by how much more.
@@ -64,7 +65,8 @@ bool Policy::keepsJacobian(PetscReal residual, PetscInt age)
 
 PetscReal Policy::goal(PetscReal residual, bool freshJacobian) const
 {
-  const PetscReal reachable = std::min<PetscReal>(KNOB("ETA", 0.5) * expectedError(residual, freshJacobian), KNOB("ETAMAX", 0.03));
+  const PetscReal reachable =
+      std::min<PetscReal>(KNOB("ETA", 0.5) * expectedError(residual, freshJacobian), KNOB("ETAMAX", 0.03));
   return std::max<PetscReal>(KNOB("OVER", 0.5) * std::min(target_, residual / 10), reachable * residual);
 }
 

@@ -60,8 +60,9 @@ void Preconditioner::failed()
 bool Preconditioner::fresh(SNES snes) const
 {
   PC pc = snes->ksp->pc;
-  return pc && pc->setupcalled && pc->pmat == snes->jacobian_pre && 
-         (pc->matstate == asObject(pc->pmat)->state || (pc->matstate == builtFrom_ && builtTo_ == asObject(pc->pmat)->state));
+  return pc && pc->setupcalled && pc->pmat == snes->jacobian_pre &&
+         (pc->matstate == asObject(pc->pmat)->state ||
+          (pc->matstate == builtFrom_ && builtTo_ == asObject(pc->pmat)->state));
 }
 
 PetscErrorCode Preconditioner::due(SNES snes, bool &result) const

@@ -46,8 +46,8 @@ public:
 
 private:
   PetscObjectState builtFrom_ = -1, builtTo_ = -1; // the matrix before and after a build, which may touch it
-  PetscLogDouble buildFlops_ = 0; // on this rank
-  PetscReal buildCost_ = 0;       // in iterations; 0 until measured
+  PetscLogDouble buildFlops_ = 0;                  // on this rank
+  PetscReal buildCost_ = 0;                        // in iterations; 0 until measured
   PetscReal iterationFlops_ = 0;
   PetscReal iterationsPerDigit_ = 0;
   PetscReal extraSum_ = 0, extraLately_ = 0;

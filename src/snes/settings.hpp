@@ -21,6 +21,7 @@ struct Settings {
   SNESNewtonPODJacobian jacobian = SNES_NEWTONPOD_JACOBIAN_DEFAULT;
   PetscReal switchTolerance = PETSC_DECIDE;
   PetscBool rescue = PETSC_TRUE;
+  PetscBool iterate = PETSC_FALSE;
   OwnedViewer monitor;
 
   // Once Krylov iterations have proved to cost more than several passes over the window, a longer window pays.

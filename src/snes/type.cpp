@@ -160,7 +160,7 @@ PetscErrorCode solve(SNES snes)
   PetscCall(SNESGetLineSearch(snes, &search));
   ++solver.statistics.solves;
   PetscCall(isLinearlyImplicit(snes, linearlyImplicit));
-  if (linearlyImplicit) return solveOneLinearSystem(snes);
+  if (linearlyImplicit && !solver.settings.iterate) return solveOneLinearSystem(snes);
   PetscCall(needsPlainNewton(snes, plain));
   if (plain) return solveWithNewtonLS(snes);
 

@@ -1,0 +1,7 @@
+# Tests of the library's inner parts, which the shared library does not export.
+
+newtonpod_add_gtest(
+  unit_tests
+  SOURCES backoff.cpp product.cpp window.cpp
+  LIBRARIES newtonpod_objects
+  RANKS 1 3)
