@@ -1,4 +1,5 @@
 """Results, checkpoints and restarts, and what is left of them after a failure."""
+import os
 import resource
 import subprocess
 import time
@@ -44,7 +45,7 @@ def test_inactive_cells_hold_nothing_and_pass_nothing(reservoir, tmp_path):
 @pytest.mark.parametrize("case", ["short", "long -ts_max_time 60"])
 def test_a_restart_on_other_ranks_ends_where_one_run_does(reservoir, tmp_path, case):
     (tmp_path / "wells.txt").write_text("0 1 1 1 0.1 0 0 1\n1.05 1 1 1 0.2 0 0 1\n6.5 12 9 1 0.1 0.5 0 0.5\n")
-    options = (SMALL, "-reservoir_wells wells.txt -reservoir_case", case)
+    options = (SMALL, "-pc_type cpr -cpr_pressure_pc_type redundant -reservoir_wells wells.txt -reservoir_case", case)
     whole = reservoir(*options)
     first = reservoir(*options, "-ts_max_steps 25 -reservoir_checkpoint saved.h5", ranks=2)
     rest = reservoir(*options, "-reservoir_restart saved.h5 -reservoir_checkpoint saved.h5", ranks=3)
@@ -92,7 +93,7 @@ def test_a_mishap_leaves_the_last_checkpoint_and_an_earlier_result(build, reserv
 @pytest.mark.parametrize("fault", ["-reservoir_rock missing.grdecl", "-pc_type nonsense", "-snes_max_it 0",
                                    "-reservoir_restart missing.h5", "-reservoir_checkpoint missing/saved.h5"])
 def test_a_run_that_fails_to_start_destroys_nothing(refusal, tmp_path, fault):
-    earlier = [tmp_path / name for name in ("out.h5", "out.xmf", "saved.h5")]
+    earlier = [tmp_path / name for name in ("out.h5", "out.h5.partial", "out.xmf", "saved.h5")]
     for path in earlier:
         path.write_text("earlier")
     refusal(SMALL, "-reservoir_output out.h5 -reservoir_checkpoint saved.h5", fault)
@@ -107,6 +108,21 @@ def test_a_checkpoint_that_does_not_fit_is_refused(reservoir, refusal, tmp_path)
     assert "another grid" in refusal("-reservoir_grid 9,12,1 -reservoir_restart saved.h5")
     assert "pore volumes" in refusal(SMALL, "-reservoir_rock_seed 5 -reservoir_restart saved.h5", ranks=2)
     assert "new name" in refusal(SMALL, "-reservoir_restart saved.h5 -reservoir_output out.h5")
-    with h5py.File(tmp_path / "saved.h5", "r+") as file:
-        file.attrs["format_version"] = 2
-    assert "format version is 2" in refusal(SMALL, "-reservoir_restart saved.h5")
+    os.mkfifo(tmp_path / "pipe")
+    assert "not a regular file" in refusal(SMALL, "-reservoir_restart pipe")
+    for version in (0, 2):
+        with h5py.File(tmp_path / "saved.h5", "r+") as file:
+            file.attrs["format_version"] = version
+        assert f"format version is {version}" in refusal(SMALL, "-reservoir_restart saved.h5")
+
+
+def test_one_wrong_bit_in_a_checkpoint_is_noticed(reservoir, refusal, tmp_path):
+    reservoir(SMALL, "-ts_max_steps 1 -reservoir_checkpoint saved.h5")
+    with h5py.File(tmp_path / "saved.h5") as file:
+        places = [file[name].id.get_offset() + file[name].nbytes - 8 for name in ("moles", "time", "expected_moles")]
+        places.append(h5py.h5o.get_info(file["moles"].id).addr + 20)
+    for place, ranks in zip(places, (2, 1, 1, 2)):
+        content = bytearray((tmp_path / "saved.h5").read_bytes())
+        content[place] ^= 1
+        (tmp_path / "flipped.h5").write_bytes(content)
+        assert "damaged" in refusal(SMALL, "-reservoir_restart flipped.h5", ranks=ranks)

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 
 namespace reservoir
 {
@@ -13,9 +14,20 @@ namespace
 constexpr const char *format = "newtonpod reservoir checkpoint";
 constexpr int format_version = 1;
 
+// Each bit of the value and of its place changes about half the bits of the result.
+std::uint64_t scramble(std::uint64_t place, double value)
+{
+  constexpr std::uint64_t odd = 0x9E3779B97F4A7C15; // 2^64 over the golden ratio
+  std::uint64_t bits = 0;
+  std::memcpy(&bits, &value, sizeof bits);
+  bits += odd * place;
+  for (int round = 0; round < 3; ++round) bits = odd * (bits ^ bits >> 32U);
+  return bits;
+}
+
 // A checkpoint as one rank holds it.
 struct Content {
-  std::vector<double> time{0}, next_step{0}, steps{0}, expected_moles, moles, pore_volume;
+  std::vector<double> time{0}, next_step{0}, steps{0}, checksum{0}, expected_moles, moles, pore_volume;
 
   struct Dataset {
     const char *name, *units;
@@ -35,6 +47,7 @@ struct Content {
     return {{"time", "day", Slab::whole({}), &time},
             {"next_step", "day", Slab::whole({}), &next_step},
             {"steps", "1", Slab::whole({}), &steps},
+            {"checksum", "1", Slab::whole({}), &checksum},
             {"expected_moles", "mol", Slab::whole({unknowns}), &expected_moles},
             {"moles", "mol", Slab::of_cells(grid, unknowns), &moles},
             {"pore_volume", "m3", Slab::of_cells(grid), &pore_volume}};
@@ -50,7 +63,27 @@ struct Content {
     PetscFunctionReturn(success);
   }
 
-  [[nodiscard]] auto tied() const { return std::tie(time, next_step, steps, expected_moles, moles, pore_volume); }
+  // HDF5 checks only its own records. This sum over the values is the same on any number of ranks.
+  PetscErrorCode compute_checksum(const Grid &grid, double &result) const
+  {
+    std::uint64_t sum = 0, place = 0;
+    PetscFunctionBeginUser;
+    for_each_cell(grid.owned, [&](const Triple &cell) {
+      const std::size_t row = grid.row_of(cell), first = (unknowns + 1) * cell_offset(grid.size, cell);
+      for (int m = 0; m < unknowns; ++m) sum += scramble(first + m, moles[unknowns * row + m]);
+      sum += scramble(first + unknowns, pore_volume[row]);
+    });
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_UINT64_T, MPI_SUM, grid.comm));
+    for (const auto *list : {&time, &next_step, &steps, &expected_moles})
+      for (const double value : *list) sum += scramble(--place, value);
+    result = static_cast<double>(sum >> 12U); // as many bits as a double holds
+    PetscFunctionReturn(success);
+  }
+
+  [[nodiscard]] auto tied() const
+  {
+    return std::tie(time, next_step, steps, checksum, expected_moles, moles, pore_volume);
+  }
 };
 
 PetscErrorCode require(MPI_Comm comm, bool holds, const std::string &path, const char *otherwise)
@@ -77,6 +110,7 @@ PetscErrorCode write_checkpoint(const std::string &path, const Grid &grid, const
   PetscCall(VecGetArrayRead(moles, &values));
   std::copy_n(values, content.moles.size(), content.moles.begin());
   PetscCall(VecRestoreArrayRead(moles, &values));
+  PetscCall(content.compute_checksum(grid, content.checksum[0]));
 
   PetscCall(file.create(grid.comm, path, format, format_version));
   for (const auto &dataset : content.datasets(grid))
@@ -94,8 +128,12 @@ PetscErrorCode read_checkpoint(const std::string &path, const Grid &grid, Positi
   Content content(grid);
   const std::vector<double> pore_volume = content.pore_volume;
   double *values = nullptr;
+  double checksum = 0;
   PetscFunctionBeginUser;
   PetscCall(content.read(path, grid));
+  PetscCall(content.compute_checksum(grid, checksum));
+  PetscCall(
+      require(grid.comm, checksum == content.checksum[0], path, "it is damaged: its values do not match its checksum"));
   const auto close = [](double a, double b) { return std::abs(a - b) <= 1e-10 * a; };
   PetscCall(require(grid.comm, std::equal(pore_volume.begin(), pore_volume.end(), content.pore_volume.begin(), close),
                     path,

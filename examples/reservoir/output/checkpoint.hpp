@@ -19,7 +19,7 @@ struct Position {
 // The earlier checkpoint is replaced only by one that has been read back and is on the disk.
 PetscErrorCode write_checkpoint(const std::string &path, const Grid &grid, const Position &position, Vec moles);
 
-// Refuses a checkpoint whose pore volumes are not those of the grid.
+// Refuses a damaged checkpoint, and one whose pore volumes are not those of the grid.
 PetscErrorCode read_checkpoint(const std::string &path, const Grid &grid, Position &position, Vec moles);
 
 } // namespace reservoir

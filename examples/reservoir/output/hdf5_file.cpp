@@ -58,6 +58,7 @@ hid_t parallel_access(MPI_Comm comm)
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr); // failures are reported through PETSc
   const hid_t list = H5Pcreate(H5P_FILE_ACCESS);
   H5Pset_fapl_mpio(list, comm, MPI_INFO_NULL);
+  H5Pset_libver_bounds(list, H5F_LIBVER_V18, H5F_LIBVER_LATEST); // the oldest layout whose metadata have checksums
   return list;
 }
 
@@ -176,15 +177,20 @@ PetscErrorCode Hdf5File::open(MPI_Comm comm, const std::string &path, const std:
   PetscFunctionBeginUser;
   comm_ = comm;
   path_ = open_path_ = path;
-  PetscCall(on_first_rank(comm, [&] { return ::access(path.c_str(), R_OK) == 0 ? "" : system_error("read", path); }));
+  PetscCall(on_first_rank(comm, [&]() -> std::string {
+    std::error_code ignored;
+    if (::access(path.c_str(), R_OK) != 0) return system_error("read", path);
+    return fs::is_regular_file(path, ignored) ? "" : "Cannot read " + path + ": it is not a regular file";
+  }));
   file_ = H5Fopen(path.c_str(), H5F_ACC_RDONLY, Handle(parallel_access(comm)));
   PetscCall(agree(file_ >= 0, "not an HDF5 file, or not a complete one"));
   const bool marked =
       read_attribute(file_, "format", Handle(text_type(found_format.size() - 1)), found_format.data()) &&
       read_attribute(file_, "format_version", H5T_NATIVE_INT, &found_version);
   PetscCall(agree(marked && format == found_format.data(), "not a " + format));
-  PetscCall(agree(found_version <= version, "its format version is " + std::to_string(found_version) +
-                                                ", and this release reads up to " + std::to_string(version)));
+  PetscCall(agree(found_version >= 1 && found_version <= version,
+                  "its format version is " + std::to_string(found_version) + ", and this release reads up to " +
+                      std::to_string(version)));
   PetscFunctionReturn(success);
 }
 
@@ -275,7 +281,7 @@ PetscErrorCode Hdf5File::read(const char *name, const Slab &slab, double *values
   const Handle dataset(H5Dopen2(file_, name, H5P_DEFAULT));
   const Handle in_file(H5Dget_space(dataset)), in_memory(create_space(slab.size));
   const int axes = H5Sget_simple_extent_ndims(in_file);
-  PetscCall(agree(axes >= 0, std::string("it has no dataset ") + name));
+  PetscCall(agree(axes >= 0, std::string("its dataset ") + name + " is missing or damaged"));
   std::vector<hsize_t> shape(axes);
   H5Sget_simple_extent_dims(in_file, shape.data(), nullptr);
   PetscCall(agree(shape == slab.shape, std::string(name) + " does not fit this run; was it written on another grid?"));
