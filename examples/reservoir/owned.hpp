@@ -13,15 +13,17 @@ public:
   Owned() = default;
   Owned(const Owned &) = delete;
   Owned &operator=(const Owned &) = delete;
-  ~Owned() { static_cast<void>(destroy(&object_)); }
+  ~Owned() { reset(); }
 
   operator Object() const { return object_; }
   [[nodiscard]] PetscObject base() const { return reinterpret_cast<PetscObject>(object_); }
 
+  void reset() { static_cast<void>(destroy(&object_)); }
+
   // For the call that creates the object. Any earlier one is destroyed.
   Object *out()
   {
-    static_cast<void>(destroy(&object_));
+    reset();
     return &object_;
   }
 

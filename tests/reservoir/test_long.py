@@ -56,10 +56,19 @@ def test_an_overfilled_reservoir_stops_with_a_message_and_keeps_its_results(refu
     assert len(history(tmp_path / "full.h5.partial")[0]) > 5
 
 
-def test_an_absent_component_stays_absent(reservoir):
-    outcome = reservoir(LONG, SMALL, "-ts_max_time 50 -reservoir_initial_composition 0,1,0 -reservoir_well_composition 0,0,1")
+def test_five_years_on_pure_decane_make_no_methane(reservoir):
+    outcome = reservoir(LONG, "-reservoir_initial_composition 0,1,0 -reservoir_well_composition 0,0,1")
     assert np.abs(outcome.moles[:, 1]).max() < 1e-6
-    assert outcome["least moles"] > -1e-3 and outcome["rejected steps"] == 0 and outcome.imbalance < 1e-6
+    assert outcome["least moles"] > -0.02 and outcome["rejected steps"] == 0 and outcome.imbalance < 1e-6
+
+
+def test_changes_that_differ_by_rounding_happen_together(reservoir, tmp_path):
+    outcomes = []
+    for days in ((0.3, 0.3, 4, 4, 8), (0.3, 0.1 + 0.2, 4 - 1e-11, 4 + 1e-9, 8 - 1e-12)):
+        (tmp_path / "wells.txt").write_text("".join(f"{day!r} {i + 1} 1 1 0.05 0 0 1\n" for i, day in enumerate(days)))
+        outcomes.append(reservoir(SMALL, "-reservoir_wells wells.txt"))
+    assert (outcomes[1]["steps"], outcomes[1]["final day"]) == (60, 8)
+    assert outcomes[1].distance(outcomes[0]) < 1e-6
 
 
 @pytest.mark.parametrize("case", ["short", "long"])

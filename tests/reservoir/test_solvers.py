@@ -27,7 +27,9 @@ def assert_pressures(outcomes, lowest, highest):
 
 def test_solvers_agree_on_1_2_and_3_ranks(reservoir, field):
     grid = "-reservoir_grid 60,20,1" if field else "-reservoir_grid 20,15,1"
-    outcomes = [reservoir(*field, grid, solver, ranks=ranks) for solver in SOLVERS for ranks in (1, 2, 3)]
+    # PETSc's default sends many more messages, which is slow when three ranks share two cores.
+    linear = {1: "", 2: "", 3: "-pc_type cpr -cpr_pressure_pc_type redundant"}
+    outcomes = [reservoir(*field, grid, solver, linear[ranks], ranks=ranks) for solver in SOLVERS for ranks in linear]
     assert_agree(outcomes)
     assert all(outcome["newtonpod reduced steps"] > 0 for outcome in outcomes[3:])
     if field:
@@ -68,7 +70,7 @@ def test_cpr_factorises_as_often_as_its_lag_says(reservoir):
     eager, lagged = reservoir(*options), reservoir(*options, "-pc_cpr_lag 7")
     assert factorisations(eager) == eager["nonlinear iterations"]
     assert factorisations(lagged) == np.ceil(lagged["nonlinear iterations"] / 7)
-    assert factorisations(reservoir(*options, "-ksp_reuse_preconditioner")) == 1
+    assert factorisations(reservoir(*options, "-snes_lag_preconditioner -2")) == 1
     assert eager["linear iterations"] <= 4 * eager["nonlinear iterations"]
 
 
@@ -82,6 +84,19 @@ def test_petsc_options_are_obeyed(reservoir):
     # Higher orders agree with each other much better than with backward Euler.
     bdf, theta = (reservoir(SMALL, "-pc_type lu", scheme) for scheme in ("-ts_type bdf -ts_adapt_type none", "-ts_type cn"))
     assert bdf.distance(theta) < 0.3 * bdf.distance(plain)
+
+
+@pytest.mark.parametrize("scale", [1e-3, 1e3])
+def test_a_scale_model_gives_the_same_state(reservoir, tmp_path, scale):
+    """Lengths times s, permeabilities times s^2 and rates times s^3 leave the equations as they were."""
+    def simulate(s):
+        (tmp_path / "rock.grdecl").write_text(f"DIMENS\n6 5 1 /\nPORO\n30*0.2 /\nPERMX\n30*{100 * s**2} /\n")
+        return reservoir(f"-reservoir_rock rock.grdecl -reservoir_cell_size {6 * s},{3 * s},{0.6 * s} -pc_type lu",
+                         f"-reservoir_well_rate {0.11 * s**3}")
+
+    model = simulate(scale)
+    assert model["rejected steps"] == 0 and model.imbalance < 1e-6
+    assert np.abs(model.moles / scale**3 - simulate(1).moles).max() < 0.02
 
 
 def test_nothing_leaks(reservoir):

@@ -43,12 +43,15 @@ RESERVOIR_KERNEL void extract(const Flow &flow, Coupling &coupling)
   const Grid &grid = flow.grid();
   const CellSlopes *cells = flow.linearisation().cells.data();
   Coupling::Cell *out = coupling.cells.data();
+  // With no weight, a component that is absent stays exactly zero.
+  const Quad presence = quad_at(flow.presence().data(), 0);
   for (const Row &row : grid.rows) {
     const CellSlopes &here = cells[row.cell];
     // Dividing by the cell's stiffness makes the equation a volume balance. That is nearly symmetric, and it hardly
     // changes when CO2 makes the oil ten times softer, so an old factorisation still serves.
-    const double square = dot(here.pressure, here.pressure);
-    *out++ = {here.pressure, 1 / std::max(std::abs(here.pressure[0]), 1e-6 * std::sqrt(square)), 1 / square};
+    const Quad weight = presence * here.pressure;
+    const double square = dot(weight, weight);
+    *out++ = {weight, 1 / std::max(std::abs(here.pressure[0]), 1e-6 * std::sqrt(square)), 1 / square};
     for (int c = row.first; c < row.end; ++c) {
       const Connection &connection = grid.connections[c];
       const Face face(connection, row.cell, here.values, cells[connection.neighbour].values,

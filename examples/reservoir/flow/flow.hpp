@@ -31,6 +31,10 @@ public:
   // Each rank passes all of them.
   void set_sources(std::vector<Source> sources) { sources_ = std::move(sources); }
 
+  // 1 for each unknown, or 0 if the run never holds any of it.
+  [[nodiscard]] const PerUnknown<double> &presence() const { return presence_; }
+  void set_absent(int unknown) { presence_[unknown] = 0; }
+
   // Fills the pores with `content` moles per cubic metre. Inactive cells hold nothing.
   PetscErrorCode fill(const PerUnknown<double> &content, Vec moles) const;
 
@@ -50,6 +54,7 @@ private:
   const Grid &grid_;
   Fluid fluid_;
   std::vector<Source> sources_;
+  PerUnknown<double> presence_{1, 1, 1, 1};
   OwnedVec ghosted_;
   PerUnknown<double> placeholder_; // stands in for inactive cells, so that the cell loops need no branch
   std::vector<double> pressure_, oil_density_, mobility_;

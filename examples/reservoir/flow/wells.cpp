@@ -46,8 +46,10 @@ PetscErrorCode parse_well(MPI_Comm comm, const std::vector<std::string> &words, 
   const char *where = well.origin.c_str();
   std::array<double, 8> numbers{};
   PetscFunctionBeginUser;
-  PetscCheck(words.size() == numbers.size(), comm, PETSC_ERR_USER_INPUT,
-             "%s: expected the 8 numbers \"day i j k rate methane decane co2\", found %zu words", where, words.size());
+  PetscCheck(
+      words.size() == numbers.size(), comm, PETSC_ERR_USER_INPUT,
+      "%s: expected the 8 numbers \"day i j k rate methane decane co2\" with blanks between them, found %zu words",
+      where, words.size());
   for (std::size_t n = 0; n < numbers.size(); ++n) {
     char *end = nullptr;
     numbers[n] = std::strtod(words[n].c_str(), &end);

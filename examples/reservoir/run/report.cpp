@@ -1,5 +1,6 @@
 #include "report.hpp"
 
+#include "../rock/error.hpp"
 #include "mass_balance.hpp"
 
 #include <newtonpod.h>
@@ -103,17 +104,21 @@ PetscErrorCode report_failure(TS ts, const std::string &draft)
 {
   SNES snes = nullptr;
   SNESConvergedReason reason = SNES_CONVERGED_ITERATING;
-  double time = 0, step = 0;
+  double time = 0, step = 0, residual = 0, tolerance = 0;
   PetscFunctionBeginUser;
   PetscCall(TSGetTime(ts, &time));
   PetscCall(TSGetTimeStep(ts, &step));
   PetscCall(TSGetSNES(ts, &snes));
   PetscCall(SNESGetConvergedReason(snes, &reason));
+  PetscCall(SNESGetFunctionNorm(snes, &residual));
+  PetscCall(SNESGetTolerances(snes, &tolerance, nullptr, nullptr, nullptr, nullptr));
+  std::string cause = reason < 0 ? SNESConvergedReasons[reason] : "negative moles or too large a change";
+  if (reason == SNES_DIVERGED_MAX_IT) cause += text(" at a residual of ", residual, ", with -snes_atol ", tolerance);
   const std::string kept = draft.empty() ? "" : " The results so far are in " + draft + ".";
   SETERRQ(PetscObjectComm(reinterpret_cast<PetscObject>(ts)), PETSC_ERR_NOT_CONVERGED,
           "The step from day %.6f failed, with its size down to %.1e day: %s. -snes_monitor and -ksp_converged_reason "
           "show more.%s",
-          time, step, reason < 0 ? SNESConvergedReasons[reason] : "negative moles or too large a change", kept.c_str());
+          time, step, cause.c_str(), kept.c_str());
 }
 
 } // namespace reservoir

@@ -6,6 +6,7 @@
 
 #include <filesystem>
 #include <set>
+#include <string_view>
 
 namespace reservoir
 {
@@ -52,6 +53,21 @@ PetscErrorCode get_wells(MPI_Comm comm, const Settings &settings, const Rock &ro
   PetscFunctionReturn(success);
 }
 
+// An optimised PETSc ignores a misspelt option in silence, and the run would answer another question.
+PetscErrorCode refuse_unknown_options(MPI_Comm comm)
+{
+  PetscInt count = 0;
+  char **names = nullptr, **values = nullptr;
+  std::string unknown;
+  PetscFunctionBeginUser;
+  PetscCall(PetscOptionsLeftGet(nullptr, &count, &names, &values));
+  for (PetscInt n = 0; n < count; ++n)
+    if (std::string_view(names[n]).find("reservoir") != std::string_view::npos) unknown = names[n];
+  PetscCall(PetscOptionsLeftRestore(nullptr, &count, &names, &values));
+  PetscCheck(unknown.empty(), comm, PETSC_ERR_USER_INPUT, "There is no option -%s; -help lists them", unknown.c_str());
+  PetscFunctionReturn(success);
+}
+
 // The rock's whole field is released on return.
 PetscErrorCode read_input(MPI_Comm comm, Settings &settings, Grid &grid, std::vector<WellSetting> &wells,
                           std::string &description)
@@ -61,6 +77,7 @@ PetscErrorCode read_input(MPI_Comm comm, Settings &settings, Grid &grid, std::ve
   PetscCall(settings.read(comm));
   PetscCall(check_file_names(comm, settings));
   PetscCall(rock.load(comm, settings.run == Case::long_run ? Triple{60, 20, 1} : Triple{}));
+  PetscCall(refuse_unknown_options(comm));
   description = rock.description();
   for (int axis = 0; axis < 3; ++axis) {
     settings.grid.cell_sizes[axis] = rock.cell_sizes(axis);

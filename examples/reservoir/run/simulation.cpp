@@ -2,6 +2,7 @@
 
 #include "../flow/cpr.hpp"
 #include "pressure_correction.hpp"
+#include "tolerance.hpp"
 
 #include <newtonpod.h>
 
@@ -11,8 +12,6 @@ namespace reservoir
 {
 namespace
 {
-
-constexpr double tolerance = 1e-3; // mol/day, on the 2-norm of the residual
 
 PetscErrorCode compute_residual(TS ts, PetscReal, Vec moles, Vec rate, Vec result, void *flow)
 {
@@ -64,6 +63,7 @@ PetscErrorCode Simulation::set_up()
   const Grid &grid = flow_.grid();
   PetscFunctionBeginUser;
   PetscCall(set_initial_state());
+  PetscCall(choose_tolerance(flow_, moles_, tolerance_));
   PetscCall(DMCreateMatrix(grid.dm, jacobian_.out()));
   PetscCall(MatSetOption(jacobian_, MAT_NO_OFF_PROC_ENTRIES, PETSC_TRUE));
   PetscCall(attach_flow(jacobian_, flow_));
@@ -84,6 +84,9 @@ PetscErrorCode Simulation::set_up()
     PetscCall(TSSetStepNumber(ts_, start_.steps));
   }
   next_well_change_ = start_.time;
+  const PerUnknown<double> injected = schedule_.injected(start_.time, std::numeric_limits<float>::max());
+  for (int m = 0; m < unknowns; ++m)
+    if (start_.expected_moles[m] == 0 && injected[m] == 0) flow_.set_absent(m);
   PetscFunctionReturn(success);
 }
 
@@ -106,6 +109,7 @@ PetscErrorCode Simulation::set_initial_state()
     PetscCall(VecDuplicate(moles_, compared_.out()));
     PetscCall(read_checkpoint(settings_.compare, grid, ignored, compared_));
   }
+  PetscCall(VecMin(moles_, nullptr, &least_moles_));
   PetscCall(range.measure(flow_, moles_));
   PetscCheck(range.physical, grid.comm, PETSC_ERR_USER_INPUT, "The fluid has no pressure in the initial state%s",
              settings_.restart.empty() ? "" : "; give the fluid options that the checkpoint was written with");
@@ -141,9 +145,7 @@ PetscErrorCode Simulation::set_solver_defaults()
   // A change of type would destroy the line search, so settle the type first.
   PetscCall(PetscOptionsGetString(nullptr, nullptr, "-snes_type", type.data(), type.size(), nullptr));
   PetscCall(SNESSetType(snes, type.data()));
-  // Rounding alone leaves a residual of 1.2e-3 on the 1.1 million cells of SPE10.
-  const double growth = std::max(1.0, static_cast<double>(cell_count(flow_.grid().size)) / 2e5);
-  PetscCall(SNESSetTolerances(snes, growth * tolerance, 0, 0, PETSC_DEFAULT, PETSC_DEFAULT));
+  PetscCall(SNESSetTolerances(snes, tolerance_, 0, 0, PETSC_DEFAULT, PETSC_DEFAULT));
   if (settings_.mass_balance > 0) PetscCall(balance_.install(ts_, settings_.mass_balance));
 
   PetscCall(PetscObjectTypeCompareAny(reinterpret_cast<PetscObject>(snes), &newton, SNESNEWTONLS, SNESNEWTONPOD, ""));
@@ -155,14 +157,15 @@ PetscErrorCode Simulation::set_solver_defaults()
   PetscFunctionReturn(success);
 }
 
-// The exact solution of a step has no negative moles. One that is absent may fall below zero within the tolerance.
-PetscErrorCode Simulation::check_state(Vec moles, PetscBool &acceptable) const
+// The exact solution of a step has no negative moles. Where a component has not arrived, each step may take it below
+// zero by as much as the tolerance allows. No retry could undo what earlier steps left.
+PetscErrorCode Simulation::check_state(Vec moles, PetscBool &acceptable)
 {
-  double least = 0, step = 0;
+  double step = 0;
   PetscFunctionBeginUser;
-  PetscCall(VecMin(moles, nullptr, &least));
+  PetscCall(VecMin(moles, nullptr, &least_moles_));
   PetscCall(TSGetTimeStep(ts_, &step));
-  acceptable = least >= -tolerance * std::max(step, 1.0) ? PETSC_TRUE : PETSC_FALSE;
+  acceptable = least_moles_ >= inherited_deficit_ - tolerance_ * std::max(step, 1.0) ? PETSC_TRUE : PETSC_FALSE;
   PetscFunctionReturn(success);
 }
 
@@ -173,9 +176,10 @@ PetscErrorCode Simulation::before_step()
   double time = 0;
   PetscFunctionBeginUser;
   PetscCall(TSGetTime(ts_, &time));
-  if (time >= next_well_change_) {
-    flow_.set_sources(schedule_.sources(time));
-    next_well_change_ = schedule_.next_change(time);
+  inherited_deficit_ = std::min(least_moles_, 0.0);
+  if (const double now = time + steps_.instant(); now >= next_well_change_) {
+    flow_.set_sources(schedule_.sources(now));
+    next_well_change_ = schedule_.next_change(now);
     PetscCall(TSRestartStep(ts_));
   }
   PetscCall(steps_.before_step(ts_, next_well_change_));
@@ -199,6 +203,7 @@ PetscErrorCode Simulation::after_step()
   PetscCall(TSGetTime(ts_, &time));
   PetscCall(TSGetStepNumber(ts_, &steps));
   if (settings_.progress) PetscCall(progress_.print(ts_));
+  PetscCall(start_results());
   if (reason == TS_CONVERGED_ITERATING) {
     const auto interval_of = [&](double day) { return std::floor(day / settings_.output_interval + 1e-9); };
     const bool frame = !settings_.output.empty() &&
@@ -218,6 +223,17 @@ PetscErrorCode Simulation::position_at(double time, Position &position) const
   PetscFunctionReturn(success);
 }
 
+// This waits for the first step, so that a run which cannot start spares the draft that a killed one left.
+PetscErrorCode Simulation::start_results()
+{
+  PetscFunctionBeginUser;
+  if (!first_frame_) PetscFunctionReturn(success);
+  PetscCall(results_.create(settings_.output, flow_, rock_description_));
+  PetscCall(results_.add(start_.time, first_frame_));
+  first_frame_.reset();
+  PetscFunctionReturn(success);
+}
+
 PetscErrorCode Simulation::write_files(double time, bool frame, bool checkpoint)
 {
   Vec moles = moles_;
@@ -231,8 +247,7 @@ PetscErrorCode Simulation::write_files(double time, bool frame, bool checkpoint)
     PetscCall(position_at(time, position));
     PetscCall(write_checkpoint(settings_.checkpoint, flow_.grid(), position, moles));
   }
-  if (frame && !settings_.output.empty() && (results_.times().empty() || time > results_.times().back()))
-    PetscCall(results_.add(time, moles));
+  if (frame && !settings_.output.empty() && time > results_.times().back()) PetscCall(results_.add(time, moles));
   PetscFunctionReturn(success);
 }
 
@@ -243,16 +258,20 @@ PetscErrorCode Simulation::run(const std::string &rock_description, Summary &sum
   Position end;
   double time = 0;
   PetscFunctionBeginUser;
-  if (!settings_.output.empty()) PetscCall(results_.create(settings_.output, flow_, rock_description));
-  PetscCall(write_files(start_.time, true, false));
+  rock_description_ = rock_description;
+  if (!settings_.output.empty()) {
+    PetscCall(VecDuplicate(moles_, first_frame_.out()));
+    PetscCall(VecCopy(moles_, first_frame_));
+  }
 
   PetscCallMPI(MPI_Barrier(comm));
   clock_ = MPI_Wtime();
   PetscCall(TSSolve(ts_, moles_));
   PetscCall(TSGetConvergedReason(ts_, &reason));
   PetscCall(TSGetSolveTime(ts_, &time));
-  if (reason < 0) PetscCall(report_failure(ts_, settings_.output.empty() ? "" : Hdf5File::draft_of(settings_.output)));
+  if (reason < 0) PetscCall(report_failure(ts_, results_.times().empty() ? "" : Hdf5File::draft_of(settings_.output)));
 
+  PetscCall(start_results());
   PetscCall(write_files(time, true, true));
   if (!settings_.output.empty()) PetscCall(results_.finish());
   PetscCall(position_at(time, end));

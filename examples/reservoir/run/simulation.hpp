@@ -29,8 +29,9 @@ private:
   PetscErrorCode set_solver_defaults();
   PetscErrorCode before_step();
   PetscErrorCode after_step();
-  PetscErrorCode check_state(Vec moles, PetscBool &acceptable) const;
+  PetscErrorCode check_state(Vec moles, PetscBool &acceptable);
   PetscErrorCode position_at(double time, Position &position) const;
+  PetscErrorCode start_results();
   PetscErrorCode write_files(double time, bool frame, bool checkpoint);
 
   Settings settings_;
@@ -41,9 +42,12 @@ private:
   Results results_;
   Progress progress_;
   Position start_;
-  double next_well_change_ = 0;
+  std::string rock_description_;
+  double tolerance_ = 0, next_well_change_ = 0;
+  double least_moles_ = 0;       // in the state that was checked last
+  double inherited_deficit_ = 0; // the least moles at the start of the step, if they are negative
   double solver_seconds_ = 0, clock_ = 0;
-  OwnedVec moles_, compared_;
+  OwnedVec moles_, compared_, first_frame_;
   OwnedMat jacobian_;
   Owned<TS, TSDestroy> ts_;
 };

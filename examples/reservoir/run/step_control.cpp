@@ -12,7 +12,8 @@ constexpr double first_step = 0.1, later_step = 0.2, later_start = 4; // days, i
 constexpr double short_end = 8, long_end = 5 * 365;
 // GMRES with ILU(0), PETSc's default, stalls on longer steps. On shorter ones rounding hides the change of the moles.
 constexpr double shortest_step = 1e-7, longest_step = 6.4;
-constexpr double slack = 0.01; // a step may grow by this share to land on an event
+constexpr double slack = 0.01;           // a step may grow by this share to land on an event
+constexpr double longest_instant = 1e-5; // days
 constexpr int longest_patience = 256;
 
 PetscErrorCode largest_change(const Flow &flow, Vec before, Vec after, double &change)
@@ -57,6 +58,7 @@ PetscErrorCode StepControl::set_up(TS ts, const Settings &settings, const Flow &
 {
   TSAdapt adapt = nullptr;
   PetscBool unadapted = PETSC_FALSE, step_given = PETSC_FALSE, new_name_given = PETSC_FALSE;
+  double end = 0;
   PetscFunctionBeginUser;
   flow_ = &flow;
   target_change_ = settings.step_change;
@@ -72,9 +74,16 @@ PetscErrorCode StepControl::set_up(TS ts, const Settings &settings, const Flow &
   PetscCall(TSGetTimeStep(ts, &planned_));
   PetscCheck(planned_ > 0 && std::isfinite(planned_), flow.grid().comm, PETSC_ERR_USER_INPUT,
              "-ts_dt must be positive");
+  PetscCall(TSGetMaxTime(ts, &end));
+  PetscCheck(end > 0, flow.grid().comm, PETSC_ERR_USER_INPUT, "-ts_max_time must be positive");
   if (resumed_step > 0 && rule_ != Rule::constant) planned_ = resumed_step;
   if (rule_ == Rule::change) PetscCall(DMCreateGlobalVector(flow.grid().dm, previous_.out()));
   PetscFunctionReturn(success);
+}
+
+double StepControl::instant() const
+{
+  return std::min(longest_instant, slack * planned_);
 }
 
 PetscErrorCode StepControl::before_step(TS ts, double event)
@@ -85,11 +94,12 @@ PetscErrorCode StepControl::before_step(TS ts, double event)
   PetscCall(TSGetTime(ts, &start_));
   PetscCall(TSGetMaxTime(ts, &end));
   PetscCall(TSGetExactFinalTime(ts, &ending));
-  if (ending == TS_EXACTFINALTIME_MATCHSTEP) event = std::min(event, end);
   if (rule_ == Rule::paper) {
-    planned_ = start_ < later_start ? first_step : later_step;
-    if (start_ < later_start) event = std::min(event, later_start);
+    const bool early = start_ + instant() < later_start;
+    planned_ = early ? first_step : later_step;
+    if (early && later_start < event + instant()) event = later_start;
   }
+  if (ending == TS_EXACTFINALTIME_MATCHSTEP && end < event + instant()) event = end;
   if (rule_ != Rule::constant) planned_ = std::min(planned_, longest_);
 
   attempted_ = planned_;

@@ -25,6 +25,8 @@ public:
 
   // The next step, before it is shortened to land on an event.
   [[nodiscard]] double planned() const { return planned_; }
+  // Events that are closer together than this count as one, since rounding would swamp a step between them.
+  [[nodiscard]] double instant() const;
 
 private:
   enum class Rule {
