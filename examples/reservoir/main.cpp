@@ -55,6 +55,8 @@ PetscErrorCode run()
 
 int main(int argc, char **argv)
 {
+  // If it starts after MPI, HDF5 closes its files in MPI_Finalize(), and crashes on one that could not be written.
+  H5open();
   PetscCall(PetscInitialize(&argc, &argv, nullptr, help));
   if (run()) {
     // PETSc's own state is not fit for PetscFinalize() after an error.

@@ -3,6 +3,9 @@
 #include "hdf5_handle.hpp"
 #include "rock/error.hpp"
 
+#include <fcntl.h>
+#include <unistd.h>
+
 #include <algorithm>
 #include <cerrno>
 #include <filesystem>
@@ -81,8 +84,15 @@ bool has_room_for_views(hid_t file, const std::string &path)
   constexpr std::uintmax_t bytes_per_frame = 16384, spare_frames = 16;
   const std::vector<hsize_t> frames = shape_of(file, "/time");
   std::error_code unknown;
-  const std::uintmax_t available = fs::space(path, unknown).available;
-  return unknown || frames.empty() || available >= (frames[0] + spare_frames) * bytes_per_frame;
+  const auto size = static_cast<off_t>(fs::file_size(path, unknown));
+  if (unknown || frames.empty()) return true;
+  // Only taking the space tells, since a quota does not show in what the disk has free.
+  const int descriptor = ::open(path.c_str(), O_WRONLY);
+  const int error =
+      ::posix_fallocate(descriptor, size, static_cast<off_t>((frames[0] + spare_frames) * bytes_per_frame));
+  const bool restored = ::ftruncate(descriptor, size) == 0;
+  ::close(descriptor);
+  return restored && error != ENOSPC && error != EDQUOT && error != EFBIG;
 }
 
 // XDMF gives ':' and '|' a meaning in a file's name, and XML holds only valid UTF-8 without control characters.

@@ -1,6 +1,7 @@
 """Results, checkpoints and restarts, and what is left of them after a failure."""
 import os
 import resource
+import signal
 import subprocess
 import time
 
@@ -81,13 +82,41 @@ def test_a_mishap_leaves_the_last_checkpoint_and_an_earlier_result(build, reserv
             complaint = process.communicate(timeout=120)[1]
         finally:
             process.kill()
-    assert process.returncode != 0
+    assert process.returncode == (-signal.SIGKILL if mishap is kill else 1)
     assert mishap is kill or "reservoir: saved.h5.partial" in complaint
     assert (tmp_path / "out.h5").read_text() == "earlier"
     with h5py.File(tmp_path / "saved.h5") as file:
         steps = int(file["steps"][()])
     options = (steady, "-ts_max_steps", steps + 2)
     assert reservoir(*options, "-reservoir_restart saved.h5").distance(reservoir(*options)) < 1e-3
+
+
+@pytest.mark.parametrize("frames", [3, 9], ids=["midway", "at the end"])
+def test_a_quota_leaves_the_results_so_far(build, reservoir, tmp_path, frames):
+    options = "-reservoir_grid 30,20,1 -pc_type cpr -reservoir_wells wells.txt -reservoir_output out.h5"
+    (tmp_path / "wells.txt").write_text("0 1 1 1 0.1 0 0 1\n")
+    reservoir(options)
+    earlier = (tmp_path / "out.h5").read_bytes()
+    with h5py.File(tmp_path / "out.h5") as file:
+        moles = file["moles"][:frames]
+        quota = len(earlier) - 1
+        if frames < len(file["time"]):
+            quota = file["moles"].id.get_chunk_info(frames).byte_offset + 100
+
+    # MPI needs large files to start, so the run waits for its wells until the quota is set.
+    os.mkfifo(tmp_path / "pipe")
+    command = [build.program("reservoir"), *options.replace("wells.txt", "pipe").split()]
+    with subprocess.Popen(command, cwd=tmp_path, env=build.environment(), restore_signals=False,
+                          stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as process:
+        with open(tmp_path / "pipe", "w") as pipe:
+            resource.prlimit(process.pid, resource.RLIMIT_FSIZE, (quota, quota))
+            pipe.write((tmp_path / "wells.txt").read_text())
+        complaint = process.communicate(timeout=120)[1]
+    assert process.returncode == 1 and "full" in complaint, complaint
+    assert (tmp_path / "out.h5").read_bytes() == earlier
+    with h5py.File(tmp_path / "out.h5.partial") as file:
+        assert len(file["time"]) == frames
+        np.testing.assert_array_equal(file["moles"], moles)
 
 
 @pytest.mark.parametrize("fault", ["-reservoir_rock missing.grdecl", "-pc_type nonsense", "-snes_max_it 0",

@@ -44,15 +44,17 @@ def test_a_smaller_target_change_gives_a_smaller_error(reservoir):
 
 @pytest.mark.parametrize("solver", ["newtonls", "newtonpod"])
 def test_a_step_that_leaves_the_domain_is_retried(reservoir, solver):
-    outcome = reservoir(LONG, SMALL, "-snes_type", solver, "-ts_dt 100 -ts_adapt_dt_max 100 -ts_max_time 100 -snes_max_it 8",
-                        "-reservoir_pressure_correction 0 -ksp_type preonly -pc_type redundant -ts_adapt_monitor", ranks=2)
+    outcome = reservoir(LONG, SMALL, "-snes_type", solver, "-ts_dt 100 -ts_adapt_dt_max 100 -ts_max_time 100",
+                        "-snes_max_it 8 -reservoir_pressure_correction 0 -ksp_type preonly -pc_type redundant",
+                        "-ts_adapt_monitor", ranks=2)
     assert "rejected" in outcome.text.split("TSAdapt")[1]
     assert outcome["rejected steps"] < 0.3 * outcome["steps"]
     assert outcome["final day"] == 100 and outcome["least moles"] > 0 and outcome.imbalance < 1e-6
 
 
 def test_an_overfilled_reservoir_stops_with_a_message_and_keeps_its_results(refusal, tmp_path):
-    assert "full.h5.partial" in refusal(LONG, "-reservoir_grid 3,2,1 -reservoir_output_interval 1 -reservoir_output full.h5")
+    options = "-reservoir_grid 3,2,1 -reservoir_output_interval 1 -reservoir_output full.h5"
+    assert "full.h5.partial" in refusal(LONG, options)
     assert len(history(tmp_path / "full.h5.partial")[0]) > 5
 
 

@@ -82,7 +82,7 @@ def test_petsc_options_are_obeyed(reservoir):
         assert reservoir(SMALL, options).distance(plain) < 0.02, options
     assert reservoir(SMALL, "-ts_dt 0.25 -ts_max_time 2")["steps"] == 8
     # Higher orders agree with each other much better than with backward Euler.
-    bdf, theta = (reservoir(SMALL, "-pc_type lu", scheme) for scheme in ("-ts_type bdf -ts_adapt_type none", "-ts_type cn"))
+    bdf, theta = (reservoir(SMALL, "-pc_type lu -ts_adapt_type none -ts_type", scheme) for scheme in ("bdf", "cn"))
     assert bdf.distance(theta) < 0.3 * bdf.distance(plain)
 
 
@@ -100,8 +100,9 @@ def test_a_scale_model_gives_the_same_state(reservoir, tmp_path, scale):
 
 
 def test_nothing_leaks(reservoir):
-    options = "-reservoir_case long -ts_max_steps 15 -reservoir_output out.h5 -reservoir_checkpoint end.h5 -malloc_dump"
-    outcome = reservoir(SMALL, options, "-pc_type cpr -cpr_smoother_pc_type bjacobi -objects_dump -options_left", ranks=2)
+    outcome = reservoir(SMALL, "-reservoir_case long -ts_max_steps 15 -pc_type cpr -cpr_smoother_pc_type bjacobi",
+                        "-reservoir_output out.h5 -reservoir_checkpoint end.h5",
+                        "-malloc_dump -objects_dump -options_left", ranks=2)
     assert not re.search(r"^\[ *\d+\]|never freed", outcome.text, re.MULTILINE)
     assert "no unused options" in outcome.text
 

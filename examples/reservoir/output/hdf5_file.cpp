@@ -117,14 +117,16 @@ Slab Slab::of_cells(const Grid &grid, int values_per_cell)
 
 Hdf5File::~Hdf5File()
 {
-  if (file_ >= 0) H5Fclose(file_);
+  // Closing would record data that never reached the disk. Left open, the file stays as it was at the last flush.
+  if (file_ >= 0 && !failed_) H5Fclose(file_);
 }
 
-PetscErrorCode Hdf5File::agree(bool succeeded, const std::string &action) const
+PetscErrorCode Hdf5File::agree(bool succeeded, const std::string &action)
 {
   int everywhere = succeeded;
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &everywhere, 1, MPI_INT, MPI_MIN, comm_));
+  failed_ = !everywhere && open_path_ != path_;
   PetscCheck(everywhere, comm_, PETSC_ERR_FILE_UNEXPECTED, "%s: %s", open_path_.c_str(), action.c_str());
   PetscFunctionReturn(success);
 }
@@ -187,7 +189,7 @@ PetscErrorCode Hdf5File::open(MPI_Comm comm, const std::string &path, const std:
   const bool marked =
       read_attribute(file_, "format", Handle(text_type(found_format.size() - 1)), found_format.data()) &&
       read_attribute(file_, "format_version", H5T_NATIVE_INT, &found_version);
-  PetscCall(agree(marked && format == found_format.data(), "not a " + format));
+  PetscCall(agree(marked && format == found_format.data(), "not a " + format + ", or a damaged one"));
   PetscCall(agree(found_version >= 1 && found_version <= version,
                   "its format version is " + std::to_string(found_version) + ", and this release reads up to " +
                       std::to_string(version)));

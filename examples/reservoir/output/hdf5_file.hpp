@@ -49,7 +49,7 @@ public:
   PetscErrorCode read(const char *name, const Slab &slab, double *values);
 
 private:
-  PetscErrorCode agree(bool succeeded, const std::string &action) const;
+  PetscErrorCode agree(bool succeeded, const std::string &action);
   PetscErrorCode check_space(const Slab &slab) const;
   PetscErrorCode create_dataset(const char *name, const char *units, const Slab &slab, bool growing);
   PetscErrorCode write_slab(const char *name, const Slab &slab, bool growing, const double *values);
@@ -57,6 +57,7 @@ private:
   MPI_Comm comm_ = MPI_COMM_NULL;
   std::string path_, open_path_;
   hid_t file_ = -1;
+  bool failed_ = false;
 };
 
 // Runs `task` on rank 0. If it returns any text, raises that as an error on all ranks.
