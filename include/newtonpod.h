@@ -105,7 +105,7 @@ NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODSetRescue(SNES snes, PetscBool resc
 NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODGetRescue(SNES snes, PetscBool *rescue);
 
 /* -snes_newtonpod_iterate: whether to solve to the tolerance under TSROSW and TSPSEUDO too, as newtonls would there. By
-   default those schemes get the one linear solve that defines them. */
+   default those schemes get the one linear solve that defines them, unless the SNES was of an iterating type before. */
 NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODSetIterate(SNES snes, PetscBool iterate);
 NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODGetIterate(SNES snes, PetscBool *iterate);
 

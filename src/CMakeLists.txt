@@ -28,7 +28,8 @@ add_library(
   snes/policy.cpp
   snes/preconditioner.cpp
   snes/ritschel.cpp
-  snes/type.cpp)
+  snes/type.cpp
+  snes/zero_pivot.cpp)
 target_include_directories(newtonpod_objects PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}/include")
 # The BLAS and LAPACK must be PETSc's own, whose integer size and symbol names its headers describe.
 newtonpod_petsc_variable(blas_flags BLASLAPACK_LIB)

@@ -46,11 +46,8 @@ inline PetscErrorCode checkSnapshot(PetscObject solver, Vec snapshot, Vec model)
   PetscCallMPI(MPI_Comm_compare(solver->comm, asObject(snapshot)->comm, &relation));
   PetscCheck(relation == MPI_IDENT || relation == MPI_CONGRUENT, solver->comm, PETSC_ERR_ARG_NOTSAMECOMM,
              "The snapshot is not on the solver's communicator");
-  PetscLayout layouts[2] = {};
   PetscBool same = PETSC_FALSE;
-  PetscCall(VecGetLayout(snapshot, &layouts[0]));
-  PetscCall(VecGetLayout(model ? model : snapshot, &layouts[1]));
-  PetscCall(PetscLayoutCompare(layouts[0], layouts[1], &same));
+  PetscCall(haveSameLayout(snapshot, model ? model : snapshot, same));
   PetscCheck(same, solver->comm, PETSC_ERR_ARG_INCOMP,
              "The snapshot is not laid out like the solver's vectors: call %sReset() before changing the layout",
              solver->class_name);

@@ -70,6 +70,15 @@ inline PetscErrorCode ensureVector(Vec model, OwnedVec &work)
   return work ? PETSC_SUCCESS : VecDuplicate(model, work.put());
 }
 
+// All ranks agree, without communication.
+inline PetscErrorCode haveSameLayout(Vec first, Vec second, PetscBool &same)
+{
+  PetscLayout layouts[2] = {};
+  PetscCall(VecGetLayout(first, &layouts[0]));
+  PetscCall(VecGetLayout(second, &layouts[1]));
+  return PetscLayoutCompare(layouts[0], layouts[1], &same);
+}
+
 // PETSc caches norms rank by rank. If only some ranks have touched a host's vector, the others would skip a reduction.
 inline void forgetNorms(Vec vector)
 {
@@ -90,6 +99,22 @@ public:
 private:
   Value &field_;
   Value saved_;
+};
+
+// Suspends -fp_trap. A NaN or an overflow at a trial point is an answer, and no reason to stop the program.
+class Untrapped
+{
+public:
+  Untrapped() : pushed_(!PetscFPTrapPush(PETSC_FP_TRAP_OFF)) {}
+  Untrapped(const Untrapped &) = delete;
+  Untrapped &operator=(const Untrapped &) = delete;
+  ~Untrapped()
+  {
+    if (pushed_) (void)PetscFPTrapPop();
+  }
+
+private:
+  bool pushed_;
 };
 
 class LoggedEvent

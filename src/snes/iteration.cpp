@@ -43,6 +43,7 @@ PetscErrorCode Iteration::evaluate(Vec point, PetscReal &norm)
 PetscErrorCode Iteration::stepTolerance(PetscReal &length) const
 {
   length = 0;
+  forgetNorms(snes_->vec_sol); // monitors and hooks have had it
   if (snes_->stol > 0) PetscCall(VecNorm(snes_->vec_sol, NORM_2, &length));
   length *= snes_->stol;
   return PETSC_SUCCESS;
@@ -98,7 +99,7 @@ PetscErrorCode Iteration::callUpdateHook()
   PetscCall(computeResidual(snes_, snes_->vec_sol, snes_->vec_func));
   PetscCall(VecAXPY(difference, -1, snes_->vec_func));
   PetscCall(norms(snes_->vec_func, residual_, difference, change));
-  if (!(change <= target() / 10)) solver_.hookSteers = true;
+  if (!(change <= target() / 10)) solver_.newtonOnly = true;
   return PETSC_SUCCESS;
 }
 
@@ -120,12 +121,16 @@ PetscErrorCode Iteration::publish(PetscReal xnorm, PetscReal ynorm, bool newton)
   snes_->ynorm = ynorm;
   PetscCall(SNESLogConvergenceHistory(snes_, residual_, snes_->linear_its - reportedLinearIterations_));
   reportedLinearIterations_ = snes_->linear_its;
-  return compat::testAndMonitor(snes_, [&] {
+  return compat::testAndMonitor(snes_, [&]() -> PetscErrorCode {
     // Only the length of a true Newton step says how far away the root is. In place of any other step, the test is
     // shown one as long as the iterate, wherever it looks.
     const Borrowed<Vec> step(snes_->vec_sol_update, newton ? snes_->vec_sol_update : snes_->vec_sol);
     const Borrowed<PetscReal> length(snes_->ynorm, newton ? ynorm : std::max({ynorm, xnorm, 2 * snes_->stol * xnorm}));
-    return compat::test(snes_, xnorm, snes_->ynorm);
+    PetscCall(compat::test(snes_, xnorm, snes_->ynorm));
+    // A user's test may measure the step for itself.
+    deemedShort_ = !newton && snes_->reason == SNES_CONVERGED_SNORM_RELATIVE;
+    if (deemedShort_) end(snes_->iter < snes_->max_its ? SNES_CONVERGED_ITERATING : SNES_DIVERGED_MAX_IT);
+    return PETSC_SUCCESS;
   });
 }
 
@@ -146,7 +151,14 @@ PetscErrorCode Iteration::updateJacobian()
   PetscCall(jacobian.evaluate(snes_, valid));
   ++solver_.statistics.jacobians;
   solver_.projection.invalidate(); // a shell matrix changes without PETSc's knowledge
-  if (!valid) end(SNES_DIVERGED_JACOBIAN_DOMAIN);
+  // Where newtonls never multiplies by the operator, a host may leave it empty or factor it.
+  PetscBool assembled = PETSC_FALSE;
+  MatFactorType factored = MAT_FACTOR_NONE;
+  PetscCall(MatAssembled(snes_->jacobian, &assembled));
+  PetscCall(MatGetFactorType(snes_->jacobian, &factored));
+  const bool usable = assembled && factored == MAT_FACTOR_NONE;
+  if (valid && !usable) solver_.newtonOnly = true;
+  if (!valid || !usable) end(SNES_DIVERGED_JACOBIAN_DOMAIN);
   // The callback itself may have asked for one new preconditioner.
   if (snes_->lagpreconditioner == -1 && !snes_->ksp->pc->reusepreconditioner)
     solver_.preconditioner.lag.beginIteration(-2, 0);
@@ -190,14 +202,17 @@ PetscErrorCode Iteration::tryStep(PetscReal limit, bool &accepted)
     PetscCall(SNESLineSearchSetLambda(search, 1));
     search->fnorm = residual_;
   }
+  PetscCall(SNESLineSearchSetReason(search, SNES_LINESEARCH_SUCCEEDED));
   PetscBool changedStep = PETSC_FALSE, changedTrial = PETSC_FALSE;
   PetscCall(SNESLineSearchPreCheck(search, x, y, &changedStep));
   PetscCall(VecWAXPY(trial, -1, y, x));
   PetscCall(SNESLineSearchPostCheck(search, x, y, trial, &changedStep, &changedTrial));
   if (changedStep && !changedTrial) PetscCall(VecWAXPY(trial, -1, y, x));
 
-  PetscReal norm = 0;
-  PetscCall(evaluate(trial, norm));
+  SNESLineSearchReason verdict = SNES_LINESEARCH_SUCCEEDED; // a check refuses a step by setting another
+  PetscReal norm = limit;
+  PetscCall(SNESLineSearchGetReason(search, &verdict));
+  if (verdict == SNES_LINESEARCH_SUCCEEDED) PetscCall(evaluate(trial, norm));
   accepted = norm < limit;
   if (!accepted) proposed = nullptr;
   if (!accepted) return evaluate(x, residual_);
@@ -219,8 +234,9 @@ PetscErrorCode Iteration::applyLineSearch(Vec step, bool &succeeded)
 {
   SNESLineSearch search = snes_->linesearch;
   SNESLineSearchReason reason = SNES_LINESEARCH_SUCCEEDED;
+  if (!search->ops->snesfunc) search->ops->snesfunc = SNESComputeFunction; // as its set-up would, but only once
   Borrowed function(search->ops->snesfunc);
-  if (search->ops->snesfunc == SNESComputeFunction || !search->ops->snesfunc) search->ops->snesfunc = computeResidual;
+  if (search->ops->snesfunc == SNESComputeFunction) search->ops->snesfunc = computeResidual;
   increment.reset();
   solver_.jacobian.iterateMoved();
   if (proposed) PetscCall(VecAXPY(proposed, -1, step));

@@ -41,6 +41,8 @@ public:
   PetscErrorCode open();
   // Ends the SNES iteration with the monitors and the test, which is not shown the length of an inexact step.
   PetscErrorCode report();
+  // Whether the test wanted to stop at the last report because the step was short, and was overruled.
+  bool deemedShort() const { return deemedShort_; }
 
   // Brings the Jacobian to the iterate, as far as the user's lag allows.
   PetscErrorCode updateJacobian();
@@ -66,6 +68,9 @@ public:
     const Borrowed<PetscInt> iteration(snes_->iter, linearSolves_++);
     const Borrowed<PetscReal> norm(snes_->norm, residual_);
     ++solver_.statistics.full_steps;
+    // GMRES copies the right-hand side with its norm, and then marks the copy on only those ranks whose PC has failed.
+    forgetNorms(snes_->vec_func);
+    forgetNorms(solver_.work.residual);
     return solve();
   }
 
@@ -92,7 +97,7 @@ private:
   PetscInt linearSolves_ = 0, reportedLinearIterations_ = 0;
   SNESNewtonPODStatistics shownTotals_;
   PetscInt shownLinearIterations_ = 0;
-  bool open_ = false;
+  bool open_ = false, deemedShort_ = false;
 };
 
 } // namespace newtonpod::snes

@@ -62,19 +62,19 @@ PetscErrorCode needsPlainNewton(SNES snes, bool &result)
   SNESLineSearch search = snes->linesearch;
   PetscErrorCode (*objective)(SNES, Vec, PetscReal *, void *) = nullptr;
   PC pc = nullptr;
-  PetscBool multiplies = PETSC_FALSE, inPlace = PETSC_FALSE;
+  PetscBool multiplies = PETSC_FALSE, square = PETSC_FALSE, inPlace = PETSC_FALSE;
   PetscCall(SNESGetObjective(snes, &objective, nullptr));
   PetscCall(KSPGetPC(snes->ksp, &pc));
   if (asObject(snes->jacobian)->type_name) PetscCall(MatHasOperation(snes->jacobian, MATOP_MULT, &multiplies));
+  PetscCall(haveSameLayout(snes->vec_sol, snes->vec_func, square));
   for (const char *type : {PCLU, PCILU, PCCHOLESKY})
     if (hasType(pc, type) && snes->jacobian == snes->jacobian_pre) PetscCall(PCFactorGetUseInPlace(pc, &inPlace));
 
   const bool countsSteps = snes->max_its == 1 || snes->ops->converged == SNESConvergedSkip ||
                            snes->normschedule != SNES_NORM_ALWAYS || !search->norms;
-  const bool choosesPath = snes->npc || objective || Solver::of(snes).hookSteers || search->damping != 1 ||
-                           hasType(search, SNESLINESEARCHSHELL);
-  const bool matrixUnusable = !multiplies || inPlace || snes->ksp->dscale;
-  result = countsSteps || choosesPath || matrixUnusable;
+  const bool choosesPath = snes->npc || objective || search->damping != 1 || hasType(search, SNESLINESEARCHSHELL);
+  const bool matrixUnusable = !multiplies || !square || inPlace || snes->ksp->dscale;
+  result = Solver::of(snes).newtonOnly || countsSteps || choosesPath || matrixUnusable;
   return PETSC_SUCCESS;
 }
 
@@ -84,8 +84,10 @@ PetscErrorCode solveWithNewtonLS(SNES snes)
   Solver &solver = Solver::of(snes);
   handOver(snes);
   solver.tally = {snes->ops->update};
-  const Borrowed<decltype(snes->ops->update)> hook(snes->ops->update, beforeStep);
-  PetscCall(solver.solveNewtonLS(snes));
+  snes->ops->update = beforeStep;
+  const PetscErrorCode code = solver.solveNewtonLS(snes);
+  if (snes->ops->update == beforeStep) snes->ops->update = solver.tally.userUpdate; // unless the host has set another
+  PetscCall(code);
   return solver.tally.closeStep(snes);
 }
 

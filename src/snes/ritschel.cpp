@@ -66,8 +66,9 @@ PetscErrorCode reducedStep(Solver &solver, Iteration &iteration, bool &wasShort,
   ++solver.statistics.reduced_steps;
   PetscCall(iteration.show("reduced", solver.projection.size(), accepted));
   PetscCall(switchTolerance(solver.settings, iteration, tau));
-  wasShort = length < tau;
-  return accepted ? iteration.report() : PETSC_SUCCESS;
+  if (accepted) PetscCall(iteration.report());
+  wasShort = length < tau || iteration.deemedShort();
+  return PETSC_SUCCESS;
 }
 
 PetscErrorCode rescue(Solver &solver, Iteration &iteration, Vec best)

@@ -40,7 +40,7 @@ struct Solver {
   PlainTally tally;
   PetscErrorCode (*solveNewtonLS)(SNES) = nullptr;
   bool solving = false;
-  bool hookSteers = false; // the update hook has been seen to change the equations or the iterate
+  bool newtonOnly = false; // a solve has shown that this host allows no shortcut
 
   static Solver &of(SNES snes) { return *static_cast<Solver *>(snes->data); }
 };

@@ -2,6 +2,7 @@
 #include "plugin/line_search_keeper.hpp"
 #include "snes/iteration.hpp"
 #include "snes/plain.hpp"
+#include "snes/zero_pivot.hpp"
 
 namespace newtonpod::snes
 {
@@ -19,29 +20,13 @@ struct Allowance {
   std::size_t historyLength;
 };
 
-// PETSc's incomplete factorisations and block methods remember a zero pivot for good, whatever matrix comes next.
-PetscErrorCode forgetFailure(PC pc)
-{
-  if (!pc || !pc->setupcalled) return PETSC_SUCCESS;
-  Mat factors = nullptr;
-  KSP *blocks = nullptr;
-  PetscInt count = 0;
-  pc->failedreason = PC_NOERROR;
-  if (hasType(pc, PCILU) || hasType(pc, PCICC)) PetscCall(PCFactorGetMatrix(pc, &factors));
-  if (factors) PetscCall(MatFactorClearError(factors));
-  if (hasType(pc, PCBJACOBI)) PetscCall(PCBJacobiGetSubKSP(pc, &count, nullptr, &blocks));
-  if (hasType(pc, PCASM)) PetscCall(PCASMGetSubKSP(pc, &count, nullptr, &blocks));
-  for (PetscInt i = 0; i < count; ++i) PetscCall(forgetFailure(blocks[i]->pc));
-  return PETSC_SUCCESS;
-}
-
 // Runs newtonls from the original guess, as if nothing had happened.
 PetscErrorCode startAgain(SNES snes, const Allowance &allowance)
 {
   const PetscInt spent = snes->nfuncs - allowance.residuals;
   PetscCall(VecCopy(Solver::of(snes).work.guess, snes->vec_sol));
   PetscCall(VecZeroEntries(snes->vec_sol_update)); // a KSP may be set to start from it
-  PetscCall(forgetFailure(snes->ksp->pc));
+  PetscCall(forgetZeroPivots(snes->ksp->pc));
   compat::clearDomainErrors(snes);
   snes->nfuncs = allowance.residuals;
   snes->conv_hist_len = allowance.historyLength;
@@ -56,8 +41,8 @@ PetscErrorCode startAgain(SNES snes, const Allowance &allowance)
 // Leaves the KSP as newtonls would, so that a solve by the host or by TSAdjoint gets a preconditioner that fits.
 PetscErrorCode handBack(SNES snes)
 {
-  if (Solver::of(snes).preconditioner.lag.chosen) return PETSC_SUCCESS;
-  PetscCall(KSPSetReusePreconditioner(snes->ksp, PETSC_FALSE));
+  const bool rebuilds = Lag::comesUp(snes->lagpreconditioner, snes->iter - 1 + snes->pre_iter);
+  PetscCall(KSPSetReusePreconditioner(snes->ksp, rebuilds ? PETSC_FALSE : PETSC_TRUE));
   return KSPSetOperators(snes->ksp, snes->jacobian, snes->jacobian_pre);
 }
 
@@ -74,11 +59,10 @@ PetscErrorCode runAlgorithm(Solver &solver, Iteration &iteration)
   if (iteration.residual() < iteration.target())
     while (!iteration.ended()) PetscCall(iteration.newtonStep());
   else PetscCall(solver.settings.paper() ? solveAsInPaper(solver, iteration) : solveAdaptively(solver, iteration));
-  if (!solver.settings.rescue) return PETSC_SUCCESS;
 
   SNES snes = iteration.snes();
-  bool trusted = !solver.hookSteers;
-  if (trusted && snes->reason == SNES_CONVERGED_SNORM_RELATIVE && snes->stol > 0)
+  bool trusted = !solver.newtonOnly;
+  if (trusted && solver.settings.rescue && snes->reason == SNES_CONVERGED_SNORM_RELATIVE && snes->stol > 0)
     PetscCall(iteration.explainedByStepTolerance(trusted));
   if (!trusted) iteration.end(SNES_DIVERGED_INNER); // newtonls will give the real reason
   return PETSC_SUCCESS;
@@ -90,6 +74,7 @@ PetscErrorCode solveWithSubspace(SNES snes, Attempt &attempt)
   const Allowance allowance(snes);
   const PetscInt rescues = solver.statistics.rescues;
   {
+    const Untrapped untrapped;
     Iteration iteration(snes, solver);
     PetscCall(iteration.start());
     attempt.firstResidual = iteration.firstResidual();
@@ -101,7 +86,7 @@ PetscErrorCode solveWithSubspace(SNES snes, Attempt &attempt)
         attempt = {iteration.firstResidual(), iteration.increment, iteration.proposed};
         solver.policy.shortcuts.record(true);
       }
-      if (snes->reason > 0 || !solver.settings.rescue) return PETSC_SUCCESS;
+      if (snes->reason > 0 || !(solver.settings.rescue || solver.newtonOnly)) return PETSC_SUCCESS;
       solver.statistics.rescues = rescues + 1;
       if (solver.settings.monitor)
         PetscCall(
@@ -117,6 +102,8 @@ PetscErrorCode solveWithSubspace(SNES snes, Attempt &attempt)
 PetscErrorCode addSnapshot(SNES snes, Attempt &attempt)
 {
   Solver &solver = Solver::of(snes);
+  const Untrapped untrapped;
+  forgetNorms(snes->vec_sol);
   if (solver.settings.states()) return solver.history.addDirection(snes->vec_sol);
   if (snes->iter == 0 || solver.history.window.length() == 0) return PETSC_SUCCESS;
   if (attempt.increment) {
@@ -133,6 +120,7 @@ PetscErrorCode prepare(SNES snes)
 {
   Solver &solver = Solver::of(snes);
   Workspace &work = solver.work;
+  const Untrapped untrapped;
   for (OwnedVec *vector : {&work.guess, &work.step, &work.trial}) PetscCall(ensureVector(snes->vec_sol, *vector));
   PetscCall(ensureVector(snes->vec_func, work.residual));
   forgetNorms(snes->vec_sol);
@@ -197,12 +185,15 @@ PetscErrorCode destroy(SNES snes)
 
 PetscErrorCode newtonpod::createSNES(SNES snes)
 {
+  // The flag is the previous type's: a host that had replaced the ksponly of rosw or pseudo wants them iterated.
+  const PetscBool wasIterating = snes->usesnpc;
   // Become newtonls first, for its defaults, its set-up and its solve method.
   PetscCall(adoptLineSearch(snes));
   PetscCall(SNESCreate_NEWTONLS(snes));
   PetscUseTypeMethod(snes, destroy);
-  return withoutExceptions([snes] {
+  return withoutExceptions([snes, wasIterating] {
     auto *solver = new snes::Solver;
+    solver->settings.iterate = wasIterating;
     snes->data = solver;
     solver->solveNewtonLS = snes->ops->solve;
     snes->ops->solve = [](SNES self) { return withoutExceptions([self] { return snes::solve(self); }); };

@@ -116,6 +116,18 @@ TEST_P(Callbacks, UpdateHookThatChangesTheEquationsGetsNewtonsAnswer)
   }
 }
 
+TEST_P(Callbacks, UpdateHookMayRemoveItself)
+{
+  Solver solver(problem, pod() + "-snes_newtonpod_warmup 1");
+  PetscInt calls = 0;
+  solver.onUpdate([&](PetscInt) {
+    ++calls;
+    ok(SNESSetUpdate(solver.snes, nullptr));
+  });
+  solver.march(3);
+  EXPECT_EQ(calls, 1);
+}
+
 TEST_P(Callbacks, InitialGuessCallbackSetsTheStart)
 {
   expectAccelerated("", [](Solver &solver) {

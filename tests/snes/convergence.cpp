@@ -116,6 +116,24 @@ TEST_P(Convergence, UsersTestOnTheStepItselfIsNotFooledByReducedSteps)
   });
 }
 
+TEST_P(Convergence, UsersTestOnSuccessiveIteratesIsNotFooledByReducedSteps)
+{
+  Solver solver(problem, pod() + directSolver() + "-snes_newtonpod_window 2 -snes_linesearch_type basic");
+  Owned<Vec> previous;
+  const auto test = [](SNES snes, PetscInt iteration, PetscReal, PetscReal, PetscReal, SNESConvergedReason *reason,
+                       void *context) {
+    Owned<Vec> &last = *static_cast<Owned<Vec> *>(context);
+    Vec iterate = get(SNESGetSolution, snes);
+    *reason =
+        iteration > 0 && distance(iterate, last) < 1e-7 ? SNES_CONVERGED_SNORM_RELATIVE : SNES_CONVERGED_ITERATING;
+    last = copyOf(iterate);
+    return success;
+  };
+  ok(SNESSetConvergenceTest(solver.snes, test, &previous, nullptr));
+  solver.march();
+  EXPECT_GT(solver.statistics().reduced_steps, 0);
+}
+
 TEST_P(Convergence, UsersTestMayEndASolveEitherWay)
 {
   for (SNESConvergedReason verdict : {SNES_CONVERGED_ITS, SNES_DIVERGED_DTOL}) {

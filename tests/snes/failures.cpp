@@ -9,7 +9,7 @@ using namespace harness;
 namespace
 {
 
-enum class Signal { DomainError, NotANumber, Infinity };
+enum class Signal { DomainError, NotANumber, Infinity, InvalidOperation };
 
 void signalFailure(Solver &solver, Vec residual, Signal signal)
 {
@@ -19,7 +19,9 @@ void signalFailure(Solver &solver, Vec residual, Signal signal)
     return;
   }
   forEachEntry(residual, [&](PetscInt cell, PetscScalar &value) {
-    if (cell == 0) value = signal == Signal::NotANumber ? Limits::quiet_NaN() : Limits::infinity();
+    if (cell != 0) return;
+    if (signal == Signal::InvalidOperation) value = std::sqrt(-1 - PetscAbsScalar(value));
+    else value = signal == Signal::NotANumber ? Limits::quiet_NaN() : Limits::infinity();
   });
 }
 
@@ -58,6 +60,24 @@ protected:
     solver.march(3);
   }
 
+  void expectSurvivalOfOneBadJacobian(const std::string &options, const Solver::Customise &spoil)
+  {
+    SCOPED_TRACE(options);
+    Chain chain = evenChain();
+    chain.diffusion = 1;
+    problem = Problem(chain);
+    Solver solver(problem,
+                  pod() + options + " -snes_max_it 500 -snes_newtonpod_jacobian fresh -snes_newtonpod_warmup 0");
+    solver.march(3);
+    int calls = 0;
+    solver.afterJacobian = [&](Vec) {
+      if (calls++ == 0) spoil(solver);
+    };
+    solver.time += 1;
+    solver.march(2);
+    EXPECT_GT(calls, 1);
+  }
+
   // After a good sequence, breaks both solvers in the same way and expects the same failure.
   void expectNewtonsFailure(const std::string &options, const Solver::Customise &sabotage)
   {
@@ -91,6 +111,13 @@ TEST_P(Failures, BadTrialPointsAreSurvivedWhenFailureIsAnError)
       expectSurvival(signal, options);
 }
 
+TEST_P(Failures, BadTrialPointsAreSurvivedWhenFloatingPointErrorsAreTrapped)
+{
+  ok(PetscFPTrapPush(PETSC_FP_TRAP_ON));
+  expectSurvival(Signal::InvalidOperation, "");
+  ok(PetscFPTrapPop());
+}
+
 TEST_P(Failures, DomainErrorOnOneRankIsSurvived)
 {
   expectSurvival(Signal::DomainError, "", true);
@@ -113,31 +140,24 @@ TEST_P(Failures, RestartDoesNotInheritAStep)
   EXPECT_EQ(solver.statistics().rescues, 1);
 }
 
-TEST_P(Failures, BadJacobianOnOneRankIsSurvived)
+TEST_P(Failures, JacobianDomainErrorOnOneRankIsSurvived)
 {
-  const std::string direct = "-ksp_type preonly -pc_type bjacobi -sub_pc_type lu -snes_max_it 500";
-  for (const std::string &options : {std::string(), std::string("-pc_type asm"), direct})
-    for (const bool domainError : {true, false}) {
-      SCOPED_TRACE(options);
-      Chain chain;
-      chain.diffusion = 1;
-      problem = Problem(chain);
-      Solver solver(problem, pod() + options + " -snes_check_jacobian_domain_error -snes_newtonpod_jacobian fresh");
-      solver.march();
-      int calls = 0;
-      solver.afterJacobian = [&](Vec) {
-        if (calls++ > 0) return;
-        const bool mine = worldRank() == worldSize() - 1;
-        const PetscInt last = problem.size() - 1;
-        if (domainError && mine) ok(SNESSetJacobianDomainError(solver.snes));
-        if (domainError) return;
-        ok(MatSetOption(solver.matrix, MAT_KEEP_NONZERO_PATTERN, PETSC_TRUE));
-        ok(MatZeroRows(solver.matrix, mine ? 1 : 0, &last, 0, nullptr, nullptr));
-      };
-      solver.time += 1;
-      solver.march(3);
-      EXPECT_GT(calls, 1);
-    }
+  expectSurvivalOfOneBadJacobian("-snes_check_jacobian_domain_error", [](Solver &solver) {
+    if (worldRank() == worldSize() - 1) ok(SNESSetJacobianDomainError(solver.snes));
+  });
+}
+
+TEST_P(Failures, ZeroPivotOnOneRankIsSurvivedAtAnyDepthOfThePreconditioner)
+{
+  for (const char *type :
+       {"bjacobi", "bjacobi -sub_pc_type lu -ksp_type preonly", "asm", "gasm", "fieldsplit -pc_fieldsplit_block_size 2",
+        "mg -pc_mg_levels 1 -mg_levels_ksp_type richardson -mg_levels_pc_type bjacobi", "ksp -ksp_ksp_type preonly",
+        "composite -pc_composite_pcs bjacobi", "redundant -redundant_pc_type ilu"})
+    expectSurvivalOfOneBadJacobian(std::string("-pc_type ") + type, [&](Solver &solver) {
+      const PetscInt last = problem.size() - 1;
+      ok(MatSetOption(solver.matrix, MAT_KEEP_NONZERO_PATTERN, PETSC_TRUE));
+      ok(MatZeroRows(solver.matrix, worldRank() == worldSize() - 1 ? 1 : 0, &last, 0, nullptr, nullptr));
+    });
 }
 
 TEST_P(Failures, BadGuessGivesNewtonsReason)

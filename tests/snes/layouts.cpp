@@ -108,6 +108,17 @@ TEST_P(Layouts, OneRankAloneMayTouchTheSolution)
   EXPECT_EQ(solver.statistics().rescues, 0);
 }
 
+TEST_P(Layouts, MonitorOnOneRankAloneMayTouchTheSolution)
+{
+  Solver solver(problem, pod() + "-snes_stol 1e-14");
+  solver.onIteration([&](PetscInt, PetscReal) {
+    if (worldRank() == 0) forEachEntry(solver.x, [](PetscInt, PetscScalar &) {});
+  });
+  solver.march();
+  EXPECT_GT(solver.statistics().reduced_steps, 0);
+  EXPECT_EQ(solver.statistics().rescues, 0);
+}
+
 TEST_P(Layouts, SystemsSmallerThanTheWindow)
 {
   for (const PetscInt size : {1, 2, 5}) {

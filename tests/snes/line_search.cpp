@@ -22,20 +22,20 @@ struct Damper {
   PetscInt calls = 0;
 };
 
-// Keeps each point that it has approved.
+// Keeps each point that it has points.
 struct Inspector {
   static PetscErrorCode check(SNESLineSearch, Vec, Vec, Vec point, PetscBool *changedStep, PetscBool *changedPoint,
                               void *context)
   {
-    static_cast<Inspector *>(context)->approved.push_back(copyOf(point));
+    static_cast<Inspector *>(context)->points.push_back(copyOf(point));
     *changedStep = *changedPoint = PETSC_FALSE;
     return success;
   }
-  [[nodiscard]] bool hasApproved(Vec point) const
+  [[nodiscard]] bool holds(Vec point) const
   {
-    return std::any_of(approved.rbegin(), approved.rend(), [&](Vec other) { return distance(point, other) == 0; });
+    return std::any_of(points.rbegin(), points.rend(), [&](Vec other) { return distance(point, other) == 0; });
   }
-  std::vector<Owned<Vec>> approved;
+  std::vector<Owned<Vec>> points;
 };
 
 } // namespace
@@ -110,7 +110,7 @@ TEST_P(LineSearch, PostCheckSeesEveryIterate)
     Solver solver(problem, pod() + "-snes_linesearch_type " + type);
     ok(SNESLineSearchSetPostCheck(solver.lineSearch(), Inspector::check, &inspector));
     solver.onIteration([&](PetscInt iteration, PetscReal) {
-      EXPECT_TRUE(iteration == 0 || inspector.hasApproved(get(SNESGetSolution, solver.snes)));
+      EXPECT_TRUE(iteration == 0 || inspector.holds(get(SNESGetSolution, solver.snes)));
     });
     solver.march();
     EXPECT_GT(solver.statistics().reduced_steps, 0);
@@ -142,6 +142,40 @@ TEST_P(LineSearch, PostCheckClipsBeforeTheResidualIsEvaluated)
   EXPECT_GT(solver.statistics().reduced_steps, 0);
 }
 
+TEST_P(LineSearch, PostCheckMayRefuseAReducedStep)
+{
+  Solver solver(problem, pod() + "-snes_linesearch_type basic");
+  solver.march();
+  Inspector refused;
+  const auto refuseFirst = [](SNESLineSearch search, Vec, Vec, Vec point, PetscBool *changedStep,
+                              PetscBool *changedPoint, void *context) {
+    std::vector<Owned<Vec>> &points = *static_cast<std::vector<Owned<Vec>> *>(context);
+    *changedStep = *changedPoint = PETSC_FALSE;
+    if (!points.empty()) return success;
+    points.push_back(copyOf(point));
+    return SNESLineSearchSetReason(search, SNES_LINESEARCH_FAILED_USER);
+  };
+  ok(SNESLineSearchSetPostCheck(solver.lineSearch(), refuseFirst, &refused.points));
+  solver.afterResidual = [&](Vec point, Vec) { EXPECT_FALSE(refused.holds(point)); };
+  solver.march(1);
+  EXPECT_EQ(refused.points.size(), 1U);
+}
+
+TEST_P(LineSearch, MayBeReplacedBetweenSolves)
+{
+  Solver solver(problem, pod() + "-snes_max_it 12");
+  solver.march();
+  Owned<SNESLineSearch> search;
+  ok(SNESLineSearchCreate(problem.comm(), search.out()));
+  ok(SNESLineSearchSetSNES(search, solver.snes));
+  ok(SNESLineSearchSetType(search, SNESLINESEARCHBT));
+  ok(SNESSetLineSearch(solver.snes, search));
+  ok(VecSet(solver.x, 1e12));
+  EXPECT_EQ(solver.solve(1), SNES_DIVERGED_MAX_IT);
+  ok(VecSet(solver.x, 1));
+  solver.march(3);
+}
+
 TEST_P(LineSearch, ChecksSurviveTheChangeOfTypeFromNewton)
 {
   Damper damper;
@@ -154,5 +188,5 @@ TEST_P(LineSearch, ChecksSurviveTheChangeOfTypeFromNewton)
   solver.march(1);
   EXPECT_STREQ(get(SNESGetType, solver.snes), SNESNEWTONPOD);
   EXPECT_GT(damper.calls, 0);
-  EXPECT_TRUE(inspector.hasApproved(solver.x));
+  EXPECT_TRUE(inspector.holds(solver.x));
 }

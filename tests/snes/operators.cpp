@@ -56,6 +56,21 @@ TEST_P(Operators, ShellThatCanOnlyMultiply)
   });
 }
 
+// Under preonly and the basic line search, newtonls never multiplies by the operator.
+TEST_P(Operators, PlaceholderThatIsNeverAssembled)
+{
+  compareWithNewton(directSolver() + "-snes_linesearch_type basic", [](Solver &solver) {
+    Owned<Mat> placeholder;
+    const PetscInt rows = get(VecGetLocalSize, solver.x);
+    ok(MatCreateAIJ(solver.problem->comm(), rows, rows, PETSC_DECIDE, PETSC_DECIDE, 1, nullptr, 0, nullptr,
+                    placeholder.out()));
+    const auto fill = [](SNES snes, Vec point, Mat, Mat matrix, void *context) {
+      return Solver::formJacobian(snes, point, matrix, matrix, context);
+    };
+    ok(SNESSetJacobian(solver.snes, placeholder, solver.matrix, fill, &solver));
+  });
+}
+
 TEST_P(Operators, FieldSplit)
 {
   problem = Problem(evenChain());
@@ -121,6 +136,46 @@ TEST_P(Operators, PatternThatGrows)
   solver.march();
   EXPECT_GT(solver.statistics().reduced_steps, reducedBefore);
   EXPECT_EQ(solver.statistics().rescues, 0);
+}
+
+// Gauss-Newton for x_i^2 = t + i, each equation given twice.
+TEST_P(Operators, MoreEquationsThanUnknowns)
+{
+  constexpr PetscInt unknowns = 5;
+  const Options options(pod() + tolerances + "-ksp_type lsqr -pc_type none -snes_linesearch_type basic");
+  const Options::Scope scope(options);
+  Owned<Mat> matrix;
+  Owned<Vec> x, f;
+  Owned<SNES> snes;
+  PetscReal time = 1;
+  const auto residual = [](SNES, Vec point, Vec result, void *now) {
+    const std::vector<PetscScalar> all = gather(point);
+    forEachEntry(result, [&](PetscInt row, PetscScalar &value) {
+      const PetscInt i = row / 2;
+      value = all[i] * all[i] - (*static_cast<PetscReal *>(now) + static_cast<PetscReal>(i));
+    });
+    return success;
+  };
+  const auto jacobian = [](SNES, Vec point, Mat result, Mat, void *) {
+    const std::vector<PetscScalar> all = gather(point);
+    for (PetscInt row = 0; row < 2 * unknowns; ++row)
+      ok(MatSetValue(result, row, row / 2, 2.0 * all[row / 2], INSERT_VALUES));
+    ok(MatAssemblyBegin(result, MAT_FINAL_ASSEMBLY));
+    return MatAssemblyEnd(result, MAT_FINAL_ASSEMBLY);
+  };
+  ok(MatCreateSeqAIJ(PETSC_COMM_SELF, 2 * unknowns, unknowns, 1, nullptr, matrix.out()));
+  ok(MatCreateVecs(matrix, x.out(), f.out()));
+  ok(VecSet(x, 2));
+  ok(SNESCreate(PETSC_COMM_SELF, snes.out()));
+  ok(SNESSetFunction(snes, f, residual, &time));
+  ok(SNESSetJacobian(snes, matrix, matrix, jacobian, nullptr));
+  ok(SNESSetFromOptions(snes));
+  for (int step = 0; step < sequenceLength; ++step) {
+    time += timeStep;
+    ASSERT_PETSC_OK(SNESSolve(snes, nullptr, x));
+    EXPECT_GT(get(SNESGetConvergedReason, snes), 0);
+    EXPECT_NEAR(range(x).first, std::sqrt(time), tolerance);
+  }
 }
 
 TEST_P(Operators, RightHandSide)

@@ -28,18 +28,20 @@ void expectChosenSettings(SNES snes)
   EXPECT_EQ(get(SNESNewtonPODGetJacobianUpdate, snes), SNES_NEWTONPOD_JACOBIAN_REUSE);
   EXPECT_EQ(get(SNESNewtonPODGetSwitchTolerance, snes), 0.25);
   EXPECT_FALSE(get(SNESNewtonPODGetRescue, snes));
+  EXPECT_TRUE(get(SNESNewtonPODGetIterate, snes));
 
   const std::string view = viewOf(snes);
   for (const char *line : {"ritschel", "window.*7", "warm.?up.*9", "cutoff.*1e-07", "increments", "least.squares",
-                           "jacobian.*reuse", "switch.*0.25", "rescue.*(off|false|no)"})
+                           "jacobian.*reuse", "switch.*0.25", "rescue.*(off|false|no)", "iterate.*true"})
     EXPECT_GE(linesWith(view, line), 1) << line << " is not in\n" << view;
 }
 
 std::string chosenOptions(const std::string &prefix)
 {
   std::string options = "-" + prefix + "snes_type newtonpod";
-  for (const char *setting : {"algorithm ritschel", "window 7", "warmup 9", "cutoff 1e-7", "snapshots increments",
-                              "projection least_squares", "jacobian reuse", "switch_tolerance 0.25", "rescue false"})
+  for (const char *setting :
+       {"algorithm ritschel", "window 7", "warmup 9", "cutoff 1e-7", "snapshots increments", "projection least_squares",
+        "jacobian reuse", "switch_tolerance 0.25", "rescue false", "iterate"})
     options += " -" + prefix + "snes_newtonpod_" + setting;
   return options;
 }
@@ -64,6 +66,7 @@ TEST_F(Settings, Defaults)
   EXPECT_EQ(get(SNESNewtonPODGetJacobianUpdate, solver.snes), SNES_NEWTONPOD_JACOBIAN_DEFAULT);
   EXPECT_EQ(get(SNESNewtonPODGetSwitchTolerance, solver.snes), PETSC_DECIDE);
   EXPECT_TRUE(get(SNESNewtonPODGetRescue, solver.snes));
+  EXPECT_FALSE(get(SNESNewtonPODGetIterate, solver.snes));
   EXPECT_EQ(get(SNESNewtonPODGetMonitor, solver.snes), nullptr);
   EXPECT_EQ(solver.statistics().solves, 0);
   EXPECT_EQ(solver.basisSize(), 0);
@@ -94,6 +97,7 @@ TEST_F(Settings, BySetterAndKeptWhenOptionsAreReadAgain)
   ok(SNESNewtonPODSetJacobianUpdate(solver.snes, SNES_NEWTONPOD_JACOBIAN_REUSE));
   ok(SNESNewtonPODSetSwitchTolerance(solver.snes, 0.25));
   ok(SNESNewtonPODSetRescue(solver.snes, PETSC_FALSE));
+  ok(SNESNewtonPODSetIterate(solver.snes, PETSC_TRUE));
   solver.readOptions();
   expectChosenSettings(solver.snes);
 }

@@ -57,6 +57,27 @@ TEST_P(TimeStepping, LinearlyImplicitSchemesAreUnchanged)
   }
 }
 
+TEST_P(TimeStepping, LinearlyImplicitSchemesIterateOnRequestOrIfTheHostHadThemIterate)
+{
+  for (const char *scheme : {"rosw", "pseudo -ts_pseudo_increment 1"}) {
+    SCOPED_TRACE(scheme);
+    const auto finalState = [&](const std::string &solver, const std::vector<SNESType> &earlierTypes = {}) {
+      Stepper stepper(problem, solver + directSolver() + "-ts_max_steps 6 -ts_type " + scheme, [&](Stepper &host) {
+        for (SNESType type : earlierTypes) ok(SNESSetType(host.snes(), type));
+      });
+      stepper.run();
+      return copyOf(stepper.x);
+    };
+    const Owned<Vec> iterated = finalState(newton);
+    const Owned<Vec> linearised = finalState("");
+    ASSERT_GT(distance(iterated, linearised), 1e4 * tolerance);
+    EXPECT_LE(distance(finalState(pod() + "-snes_newtonpod_iterate"), iterated), 100 * tolerance);
+    EXPECT_LE(distance(finalState(pod(), {SNESNEWTONLS}), iterated), 100 * tolerance);
+    EXPECT_LE(distance(finalState(pod() + "-snes_newtonpod_iterate false", {SNESNEWTONLS}), linearised), 1e-12);
+    EXPECT_LE(distance(finalState(pod(), {SNESNEWTONLS, SNESKSPONLY}), linearised), 1e-12);
+  }
+}
+
 TEST_P(TimeStepping, ProblemDeclaredLinear)
 {
   problem.removeReaction();

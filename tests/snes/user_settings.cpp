@@ -65,7 +65,8 @@ TEST_P(UserSettings, ArePutBackAfterEverySolve)
 {
   for (const std::string &options :
        {std::string(), directSolver(), std::string("-ksp_type bcgs -ksp_max_it 500 -snes_error_if_not_converged"),
-        std::string("-ksp_rtol 1e-7 -ksp_pc_side right -ksp_error_if_not_converged")}) {
+        std::string("-ksp_rtol 1e-7 -ksp_pc_side right -ksp_error_if_not_converged"),
+        std::string("-snes_lag_preconditioner 1"), std::string("-snes_lag_preconditioner -2")}) {
     SCOPED_TRACE(options);
     Solver oracle(problem, newton + options);
     Solver solver(problem, pod() + options);
@@ -101,16 +102,19 @@ TEST_P(UserSettings, MethodOfTheKSPKeepsItsOwnSettings)
 // The host then solves with the SNES's KSP itself, as TSAdjoint does.
 TEST_P(UserSettings, DirectSolverIsExactForTheHostsOwnSolve)
 {
-  Solver solver(problem, pod() + directSolver());
-  solver.march();
-  problem.jacobian(problem.vector(3), solver.matrix);
-  const Owned<Vec> right = problem.wave(0);
-  const Owned<Vec> solution = problem.vector();
-  const Owned<Vec> product = problem.vector();
-  ok(KSPSolve(solver.ksp(), right, solution));
-  ok(MatMult(solver.matrix, solution, product));
-  EXPECT_LE(distance(product, right), 1e-12);
-  solver.march(3);
+  for (const char *lag : {"", "-snes_lag_preconditioner 1", "-snes_lag_jacobian 2"}) {
+    SCOPED_TRACE(lag);
+    Solver solver(problem, pod() + directSolver() + lag);
+    solver.march();
+    problem.jacobian(problem.vector(3), solver.matrix);
+    const Owned<Vec> right = problem.wave(0);
+    const Owned<Vec> solution = problem.vector();
+    const Owned<Vec> product = problem.vector();
+    ok(KSPSolve(solver.ksp(), right, solution));
+    ok(MatMult(solver.matrix, solution, product));
+    EXPECT_LE(distance(product, right), 1e-12);
+    solver.march(3);
+  }
 }
 
 TEST_P(UserSettings, MonitorOfTheKSPCanBuildTheTrueResidual)
