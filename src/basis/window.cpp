@@ -1,6 +1,5 @@
 #include "basis/window.hpp"
 
-#include "plugin/knob.hpp"
 #include "plugin/package.hpp"
 
 #include <algorithm>
@@ -10,7 +9,8 @@ namespace newtonpod
 namespace
 {
 
-const PetscInt spareColumns = KNOB("SPARE", 2);
+// The other columns are allocated once these are used, by when a solver has settled on the length.
+constexpr PetscInt firstColumns = 2;
 
 // What is left of a snapshot after orthogonalisation is rounding error if it is below this fraction of it.
 constexpr PetscReal noise = 2 * PETSC_MACHINE_EPSILON;
@@ -27,12 +27,12 @@ PetscErrorCode Window::prepare(Vec model, PetscInt length)
   if (length == length_ && (same || length == 0)) return PETSC_SUCCESS;
   if (same && length > length_) {
     length_ = length;
-    return factor_.grow(length + spareColumns);
+    return PETSC_SUCCESS;
   }
   clear();
   factor_.destroy();
   length_ = length;
-  return length ? factor_.create(model, length + spareColumns) : PETSC_SUCCESS;
+  return length ? factor_.create(model, firstColumns) : PETSC_SUCCESS;
 }
 
 void Window::setCutoff(PetscReal cutoff)
@@ -58,7 +58,8 @@ PetscErrorCode Window::add(Vec snapshot, bool *added)
   PetscCall(VecNorm(snapshot, NORM_2, &norm));
   if (PetscIsInfOrNanReal(norm)) return PETSC_SUCCESS;
   if (snapshots() == length_) snapshots_.pop_back();
-  if (columns_ == factor_.capacity()) PetscCall(compress());
+  if (columns_ == length_ + spare_) PetscCall(compress());
+  else if (columns_ == factor_.capacity()) PetscCall(factor_.grow(length_ + spare_));
 
   const LoggedEvent event(events.insert);
   Coefficients coefficients(columns_ + 1);

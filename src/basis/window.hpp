@@ -16,6 +16,8 @@ namespace newtonpod
 class Window
 {
 public:
+  explicit Window(PetscInt spareColumns = 2) : spare_(spareColumns) {}
+
   // Gets ready for `length` snapshots laid out like `model`. A new layout or a shorter length empties the window.
   PetscErrorCode prepare(Vec model, PetscInt length);
   void setCutoff(PetscReal cutoff);
@@ -52,7 +54,7 @@ private:
   PetscErrorCode compress();
 
   Tall factor_;
-  PetscInt length_ = 0, columns_ = 0;
+  PetscInt spare_, length_ = 0, columns_ = 0;
   PetscReal cutoff_ = 0;
   std::deque<Coefficients> snapshots_;
   std::size_t epoch_ = 0;

@@ -1,6 +1,5 @@
 #include "ksp/solver.hpp"
 
-#include "plugin/knob.hpp"
 #include "plugin/package.hpp"
 
 #include <array>
@@ -113,7 +112,7 @@ PetscErrorCode Solver::improveGuess(KSP ksp, Subspace &subspace, Coefficients &w
   PetscCall(PetscObjectBaseTypeCompareAny(asObject(a.matrix), &stored, MATSEQAIJ, MATMPIAIJ, MATSEQBAIJ, MATMPIBAIJ,
                                           MATSEQSBAIJ, MATMPISBAIJ, MATSEQDENSE, MATMPIDENSE, ""));
   if (known && !stored) PetscCall(projection.verify(a));
-  PetscCall(projection.update(a, subspace.window, {KNOB("KGAL", 0) != 0, false}));
+  PetscCall(projection.update(a, subspace.window, {}));
   PetscCall(projection.reduce(rhs, weights, residual_, after));
   if (!known && projection.size() >= 3) subspace.projecting.record(after < 0.5 * before);
   if (weights.empty()) return PETSC_SUCCESS;

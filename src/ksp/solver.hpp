@@ -15,7 +15,7 @@ namespace newtonpod::ksp
 
 // The history of solves with the matrix, or with its transpose.
 struct Subspace {
-  Window window;
+  Window window{4}; // rotating less often shows where solves are short
   Projection projection;
   Backoff projecting;
 };
@@ -23,6 +23,8 @@ struct Subspace {
 class Solver
 {
 public:
+  static constexpr PetscInt defaultWindow = 10;
+
   PetscInt window = PETSC_DECIDE;
   PetscReal cutoff = defaultCutoff;
   OwnedViewer monitor;

@@ -6,7 +6,7 @@
 namespace newtonpod
 {
 
-constexpr PetscInt defaultWindow = 12, longestWindow = 256;
+constexpr PetscInt longestWindow = 256;
 constexpr PetscReal defaultCutoff = 50 * PETSC_MACHINE_EPSILON;
 
 // `option` is the setting's name in the options database, for the error message.

@@ -11,7 +11,6 @@
 //
 // A full step with a fresh Jacobian goes through the line search and ends a SNES iteration. Any other step is a trial:
 // it stands if the residual falls, and ends a SNES iteration only if it reaches the tolerance.
-#include "plugin/knob.hpp"
 #include "snes/iteration.hpp"
 
 namespace newtonpod::snes
@@ -20,9 +19,11 @@ namespace
 {
 
 // The residual of a good prediction can exceed that of the guess, when the system is stiff.
-const PetscReal predictionExcursion = KNOB("EXCUR", 100);
+constexpr PetscReal predictionExcursion = 100;
 // A trial that leaves more than this share of the residual is followed by a Newton step.
-const PetscReal poorReduction = KNOB("POOR", 0.5);
+constexpr PetscReal poorReduction = 0.5;
+// A reduced step may miss the goal by this factor, which at the end of a solve still leaves it below the tolerance.
+constexpr PetscReal slack = 1.8;
 // After so many Newton steps without a new smallest residual, the solve is left to plain Newton.
 constexpr PetscInt mostIdleSteps = 6;
 
@@ -41,23 +42,26 @@ private:
   PetscErrorCode solveInFullSpace(PetscReal goal, LinearStep &step, bool &solved);
   PetscErrorCode take(LinearStep &step, bool reduced);
   PetscErrorCode judge(const LinearStep &step, Policy::Step taken, bool newton, bool wasShort);
-  PetscErrorCode reportIfDone();
+  PetscErrorCode reportIfBelow(PetscReal enough);
+  PetscErrorCode finish();
 
   bool mayCarryJacobian() const;
+  bool projectionPaid(PetscReal reduction) const;
+  PetscInt callbacks() const { return snes_->nfuncs + solver_.statistics.jacobians; }
 
   Solver &solver_;
   Iteration &iteration_;
   SNES snes_;
+  PetscReal aim_ = 0;              // the residual at which to stop, which the user's tolerance bounds
   PetscReal predictionLength_ = 0; // until the first correction has confirmed the prediction
   PetscReal smallestResidual_ = PETSC_MAX_REAL;
-  PetscInt idleSteps_ = 0, projections_ = 0, unfinishedSolves_ = 0;
+  PetscInt earlierCallbacks_ = 0, idleSteps_ = 0, projections_ = 0, unfinishedSolves_ = 0;
   bool insist_ = false; // the next step must be a full one with a fresh Jacobian
   bool exact_ = false;  // all further steps are those of newtonls
 };
 
 PetscErrorCode Adaptive::solve()
 {
-  const PetscInt earlierCalls = snes_->nfuncs + solver_.statistics.jacobians;
   PetscCall(begin());
   PetscCall(predict());
   while (!iteration_.ended() && !exact_) {
@@ -68,27 +72,35 @@ PetscErrorCode Adaptive::solve()
     LinearStep step{{}, solver_.work.step, solver_.work.residual, iteration_.residual()};
     const PetscReal goal = solver_.policy.goal(iteration_.residual(), solver_.jacobian.current());
     PetscCall(solveInSubspace(step));
-    const bool reduced = !insist_ && !step.weights.empty() && step.residualNorm <= goal * KNOB("SLACK", 1.8);
+    const bool reduced = !insist_ && !step.weights.empty() && step.residualNorm <= slack * goal;
     bool solved = true;
     if (reduced) PetscCall(iteration_.expandStep(step.weights));
     else PetscCall(solveInFullSpace(goal, step, solved));
     if (solved) PetscCall(take(step, reduced));
   }
   while (!iteration_.ended()) PetscCall(iteration_.newtonStep());
-  solver_.policy.endSolve(snes_->reason, snes_->nfuncs + solver_.statistics.jacobians - earlierCalls);
-  return PETSC_SUCCESS;
+  return finish();
 }
 
 PetscErrorCode Adaptive::begin()
 {
   bool adaptable = false;
+  earlierCallbacks_ = callbacks();
   PetscCall(LinearSolver::isAdaptable(snes_, adaptable));
   // Where rounding keeps the residual from its tolerance, only the length of a true Newton step can end a solve.
   exact_ = !adaptable || solver_.policy.endedByStepLength();
-  solver_.policy.beginSolve(iteration_.target(), solver_.linear.userSetTolerance(snes_));
-  if (solver_.preconditioner.iterationFlops() > 15 * defaultWindow) solver_.settings.costlyIterations = true;
+  aim_ = solver_.stepError.aim(iteration_.target());
+  solver_.policy.beginSolve(aim_, solver_.linear.userSetTolerance(snes_));
+  if (solver_.preconditioner.iterationFlops() > Settings::costlyFlops) solver_.settings.costlyIterations = true;
   solver_.preconditioner.beginSolve(solver_.history.stepsLeft());
   return iteration_.open();
+}
+
+PetscErrorCode Adaptive::finish()
+{
+  solver_.policy.endSolve(snes_->reason, callbacks() - earlierCallbacks_);
+  if (snes_->reason < 0) return PETSC_SUCCESS;
+  return solver_.stepError.record(snes_, solver_.work.guess, iteration_.firstResidual());
 }
 
 bool Adaptive::mayCarryJacobian() const
@@ -114,7 +126,7 @@ PetscErrorCode Adaptive::predict()
   predictionLength_ = length;
   solver_.preconditioner.moved(length);
   if (iteration_.increment) addScaled(*iteration_.increment, -1, weights);
-  return reportIfDone();
+  return reportIfBelow(aim_);
 }
 
 PetscErrorCode Adaptive::updateJacobian()
@@ -136,20 +148,21 @@ PetscErrorCode Adaptive::solveInSubspace(LinearStep &step)
   if (solver_.policy.projects() && (first || !solver_.jacobian.matrixFree())) PetscCall(iteration_.project());
   else projection.suspend();
   PetscCall(projection.reduce(snes_->vec_func, step.weights, step.residual, step.residualNorm));
-  if (KNOB("DEBUG", 0))
-    PetscCall(PetscPrintf(PETSC_COMM_WORLD, "        subspace linear %.2e\n", (double)step.residualNorm));
-  if (!first || projection.size() < 3 || step.residualNorm == 0) return PETSC_SUCCESS;
-
-  // Weigh the Krylov iterations that the subspace saved against the work of projecting.
-  const Preconditioner &preconditioner = solver_.preconditioner;
-  const PetscReal reduction = step.residualNorm / iteration_.residual();
-  const PetscReal cost = KNOB("PCOST", 0.1) * projection.size() * (solver_.jacobian.matrixFree() ? 7 : 1);
-  solver_.policy.recordProjection(
-      reduction < KNOB("PGAIN", 0.7) &&
-      (reduction < 0.01 ||
-       preconditioner.expectedIterations(reduction) * std::max<PetscReal>(1, preconditioner.iterationFlops() / 100) >
-           cost));
+  if (first && projection.size() >= 3 && step.residualNorm > 0)
+    solver_.policy.recordProjection(projectionPaid(step.residualNorm / iteration_.residual()));
   return PETSC_SUCCESS;
+}
+
+// Weighs the Krylov iterations that the subspace saved against the work of projecting. The unit is an iteration of 100
+// flops for each unknown. A column costs a tenth of that, or most of it where a product is a residual.
+bool Adaptive::projectionPaid(PetscReal reduction) const
+{
+  constexpr PetscReal alwaysPays = 0.01, neverPays = 0.7;
+  const Preconditioner &preconditioner = solver_.preconditioner;
+  const PetscReal iteration = std::max<PetscReal>(1, preconditioner.iterationFlops() / 100);
+  const PetscReal cost = (solver_.jacobian.matrixFree() ? 0.7 : 0.1) * solver_.projection.size();
+  return reduction < alwaysPays ||
+         (reduction < neverPays && preconditioner.expectedIterations(reduction) * iteration > cost);
 }
 
 PetscErrorCode Adaptive::solveInFullSpace(PetscReal goal, LinearStep &step, bool &solved)
@@ -208,13 +221,10 @@ PetscErrorCode Adaptive::judge(const LinearStep &step, Policy::Step taken, bool 
   PetscCall(VecNorm(step.residual, NORM_2, &taken.modelError));
   taken.modelError = taken.modelError < taken.before ? taken.modelError / taken.before : 1;
   solver_.policy.record(taken);
-  if (KNOB("DEBUG", 0))
-    PetscCall(PetscPrintf(PETSC_COMM_WORLD, "        linear %.2e model %.2e\n", (double)step.residualNorm,
-                          (double)taken.modelError));
 
   const bool poor = !(taken.after < poorReduction * taken.before);
   insist_ = poor && !newton;
-  if (!newton) return reportIfDone();
+  if (!newton) return reportIfBelow(poor ? iteration_.target() : aim_);
 
   idleSteps_ = taken.after < smallestResidual_ ? 0 : idleSteps_ + 1;
   smallestResidual_ = std::min(smallestResidual_, taken.after);
@@ -225,9 +235,9 @@ PetscErrorCode Adaptive::judge(const LinearStep &step, Policy::Step taken, bool 
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode Adaptive::reportIfDone()
+PetscErrorCode Adaptive::reportIfBelow(PetscReal enough)
 {
-  const bool reached = iteration_.residual() < iteration_.target() || iteration_.residual() == 0;
+  const bool reached = iteration_.residual() < enough || iteration_.residual() == 0;
   if (!reached && !iteration_.outOfResiduals()) return PETSC_SUCCESS;
   exact_ = true; // in case the user's own test wants more than the tolerances say
   return iteration_.report();

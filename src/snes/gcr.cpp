@@ -1,13 +1,13 @@
 #include "snes/gcr.hpp"
 
-#include "plugin/knob.hpp"
-
 namespace newtonpod::snes
 {
 namespace
 {
 
-const PetscInt keptDirections = KNOB("GCRM", 3);
+constexpr PetscInt keptDirections = 3;
+// An iteration that leaves more than this share of the residual has stagnated.
+constexpr PetscReal stagnation = 0.7;
 constexpr const char *key = "NewtonPODGcr";
 
 } // namespace
@@ -32,10 +32,9 @@ PetscErrorCode Gcr::buildSolution(KSP ksp, Vec into, Vec *result)
   return gcr->subspace_->expand(gcr->step_->weights, 1, into);
 }
 
-PetscErrorCode Gcr::solve(KSP ksp, Vec rhs, const Projection &subspace, bool deflate, PetscReal goal, LinearStep &step)
+PetscErrorCode Gcr::solve(KSP ksp, Vec rhs, const Projection &subspace, PetscReal goal, LinearStep &step)
 {
   subspace_ = &subspace;
-  deflate_ = deflate;
   goal_ = goal;
   step_ = &step;
   directions_.resize(keptDirections);
@@ -66,7 +65,7 @@ PetscErrorCode Gcr::newDirection(KSP ksp, Direction *&result)
   PetscCall(KSP_PCApply(ksp, source, next.z));
   PetscCall(MatMult(ksp->pc->mat, next.z, next.image));
   next.weights.clear();
-  if (deflate_) {
+  if (subspace_->orthogonal()) {
     Coefficients overlap;
     PetscCall(subspace_->solve(next.image, overlap));
     PetscCall(subspace_->subtractImage(overlap, next.image));
@@ -98,7 +97,7 @@ PetscErrorCode Gcr::run(KSP ksp)
   ksp->reason = KSP_CONVERGED_ITERATING; // a failed set-up may have marked only some ranks; its NaN reaches all
   PetscCall(VecZeroEntries(step.y));
   for (ksp->its = 0;; ++ksp->its) {
-    stagnant_ = ksp->its > 0 && step.residualNorm > KNOB("STAG", 0.7) * ksp->rnorm;
+    stagnant_ = ksp->its > 0 && step.residualNorm > stagnation * ksp->rnorm;
     ksp->rnorm = step.residualNorm;
     PetscCall(KSPLogResidualHistory(ksp, ksp->rnorm));
     PetscCall(KSPMonitor(ksp, ksp->its, ksp->rnorm));

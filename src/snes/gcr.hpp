@@ -22,7 +22,7 @@ class Gcr
 {
 public:
   // On entry `step` has only its part in the subspace. On return it has all of y.
-  PetscErrorCode solve(KSP ksp, Vec rhs, const Projection &subspace, bool deflate, PetscReal goal, LinearStep &step);
+  PetscErrorCode solve(KSP ksp, Vec rhs, const Projection &subspace, PetscReal goal, LinearStep &step);
 
 private:
   struct Direction {
@@ -41,7 +41,7 @@ private:
   const Projection *subspace_ = nullptr;
   LinearStep *step_ = nullptr;
   PetscReal goal_ = 0;
-  bool deflate_ = false, stagnant_ = false;
+  bool stagnant_ = false;
 };
 
 } // namespace newtonpod::snes

@@ -1,6 +1,5 @@
 #include "snes/history.hpp"
 
-#include "plugin/knob.hpp"
 #include "plugin/package.hpp"
 
 namespace newtonpod::snes
@@ -8,9 +7,9 @@ namespace newtonpod::snes
 namespace
 {
 
-const PetscInt mostPoints = KNOB("POINTS", 6);
+constexpr PetscInt mostPoints = 6;
 // A prediction must have been off by less than this share of the last increment.
-const PetscReal largestError = KNOB("PREDERR", 0.7);
+constexpr PetscReal largestError = 0.7;
 // The residual of the guess may differ from the last one by this factor.
 constexpr PetscReal largestJump = 5;
 

@@ -1,14 +1,14 @@
 #include "snes/linear_solver.hpp"
 
-#include "plugin/knob.hpp"
-
 namespace newtonpod::snes
 {
 namespace
 {
 
 // Truncated GCR is as good as GMRES for about this many iterations.
-const PetscInt fewIterations = KNOB("FEW", 6), gcrLimit = KNOB("GLIM", 12);
+constexpr PetscInt fewIterations = 6, gcrLimit = 2 * fewIterations;
+// How fast the memory of a long solve fades.
+constexpr PetscReal fading = 0.7;
 
 // Whether the KSP may be made to measure the true residual. With a null space, only the left side projects it out.
 PetscErrorCode mayChooseNorm(KSP ksp, bool &result)
@@ -84,8 +84,7 @@ PetscErrorCode LinearSolver::solve(SNES snes, const Projection &subspace, Precon
   const Borrowed<PetscInt> iterations(ksp->max_it, ourLimit ? limit : ksp->max_it);
   const Borrowed<PetscBool> zeroGuess(ksp->guess_zero, PETSC_TRUE);
   if (useGcr) {
-    const bool deflate = subspace.orthogonal() && preconditioner.iterationFlops() >= KNOB("DEFL", 0) * subspace.size();
-    PetscCall(gcr_.solve(ksp, snes->vec_func, subspace, deflate, reduction * before, step));
+    PetscCall(gcr_.solve(ksp, snes->vec_func, subspace, reduction * before, step));
   } else {
     PetscCall(asUserSet ? solveAsUserSet(snes, subspace, step) : solveToGoal(ksp, subspace, reduction, step));
     PetscCall(MatResidual(snes->jacobian, snes->vec_func, step.y, step.residual));
@@ -98,7 +97,7 @@ PetscErrorCode LinearSolver::solve(SNES snes, const Projection &subspace, Precon
   const bool gcrRanOut = useGcr && !preonly && ksp->its < patience;
   const bool mayRebuild = !preconditioner.fresh(snes) && !preconditioner.lag.chosen;
   outcome = solved ? Outcome::solved : (gcrRanOut || mayRebuild ? Outcome::unfinished : Outcome::failed);
-  lately_ = solved ? std::max<PetscReal>(ksp->its, KNOB("LATELY", 0.7) * lately_) : 2 * gcrLimit;
+  lately_ = solved ? std::max<PetscReal>(ksp->its, fading * lately_) : 2 * gcrLimit;
   if (solved) preconditioner.record(snes, ksp->its, step.residualNorm / before);
   else if (!gcrRanOut) preconditioner.failed();
   return PETSC_SUCCESS;

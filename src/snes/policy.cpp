@@ -1,9 +1,21 @@
 #include "snes/policy.hpp"
 
-#include "plugin/knob.hpp"
-
 namespace newtonpod::snes
 {
+namespace
+{
+
+// A solve with this many residuals and Jacobians may have suffered from its prediction.
+constexpr PetscInt doubtfulCost = 7;
+// An old Jacobian may take so many steps. It is never kept above the largest model error, and always below the least.
+constexpr PetscInt mostKeptSteps = 3;
+constexpr PetscReal largestError = 0.2, leastError = 1e-5;
+// The model error that a Jacobian from the last solve is assumed to have until it has been tried.
+constexpr PetscReal untriedError = 1e-2;
+// Every step aims at this reduction at least.
+constexpr PetscReal weakestReduction = 0.03;
+
+} // namespace
 
 void Policy::beginSolve(PetscReal target, bool exactSolves)
 {
@@ -16,7 +28,7 @@ void Policy::beginSolve(PetscReal target, bool exactSolves)
 
 bool Policy::triesPrediction()
 {
-  const bool inDoubt = !habitIsToPredict_ || habitsCost_ >= KNOB("DOUBT", 7);
+  const bool inDoubt = !habitIsToPredict_ || habitsCost_ >= doubtfulCost;
   offered_ = true;
   experiment_ = habitsCost_ > 0 && inDoubt && experimenting_.allows();
   return habitIsToPredict_ != experiment_;
@@ -37,8 +49,8 @@ void Policy::endSolve(SNESConvergedReason reason, PetscInt callbacks)
 // A Jacobian costs a few residuals, so an old one serves if it reaches the target in a few steps.
 bool Policy::serves(PetscReal error, PetscReal residual) const
 {
-  const PetscInt steps = exactSolves_ ? 1 : KNOB("STEPS", 3);
-  return error < 1e-5 || (error < KNOB("EMAX", 0.2) && PetscPowRealInt(error, steps) * residual < target_);
+  const PetscInt steps = exactSolves_ ? 1 : mostKeptSteps;
+  return error < leastError || (error < largestError && PetscPowRealInt(error, steps) * residual < target_);
 }
 
 PetscReal Policy::expectedError(PetscReal residual, bool freshJacobian) const
@@ -53,21 +65,20 @@ PetscReal Policy::expectedError(PetscReal residual, bool freshJacobian) const
 
 bool Policy::keepsJacobian(PetscReal residual, PetscInt age)
 {
-  if (steps_ > 0)
-    return serves(expectedError(residual, false), residual) && (!last_.freshJacobian || keeping_.allows());
+  if (steps_ > 0) return serves(expectedError(residual, false), residual) && keeping().allows();
   if (age == 0) return true;
   if (age > 1) return serves(carriedError_, residual);
   // A Jacobian from the last solve is at least as far off as it was there. Only a trial tells by how much more.
   if (!serves(freshErrors_[0], residual) || !carrying_.allows()) return false;
-  if (!serves(carriedError_, residual) || carriedError_ == 0) carriedError_ = KNOB("PROBE", 1e-2);
+  if (!serves(carriedError_, residual) || carriedError_ == 0) carriedError_ = untriedError;
   return true;
 }
 
 PetscReal Policy::goal(PetscReal residual, bool freshJacobian) const
 {
-  const PetscReal reachable =
-      std::min<PetscReal>(KNOB("ETA", 0.5) * expectedError(residual, freshJacobian), KNOB("ETAMAX", 0.03));
-  return std::max<PetscReal>(KNOB("OVER", 0.5) * std::min(target_, residual / 10), reachable * residual);
+  const PetscReal reachable = std::min(expectedError(residual, freshJacobian) / 2, weakestReduction) * residual;
+  const PetscReal needed = std::min(target_, residual / 3) / 2; // the other half is left for the model error
+  return std::max(reachable, needed);
 }
 
 void Policy::record(const Step &step)
@@ -77,8 +88,8 @@ void Policy::record(const Step &step)
   } else if (steps_ == 0 && step.jacobianAge > 0) {
     carriedError_ = std::max(step.modelError, PETSC_MACHINE_EPSILON);
     if (step.jacobianAge == 1) carrying_.record(serves(step.modelError, step.before));
-  } else if (steps_ > 0 && last_.freshJacobian) {
-    keeping_.record(serves(step.modelError, step.before));
+  } else if (steps_ > 0) {
+    keeping().record(serves(step.modelError, step.before));
   }
   last_ = step;
   ++steps_;

@@ -50,6 +50,7 @@ public:
 private:
   bool serves(PetscReal error, PetscReal residual) const;
   PetscReal expectedError(PetscReal residual, bool freshJacobian) const;
+  Backoff &keeping() { return last_.freshJacobian ? keepingOnce_ : keepingAgain_; }
 
   PetscReal target_ = 0;
   bool exactSolves_ = false, endedByStepLength_ = false;
@@ -58,7 +59,8 @@ private:
   PetscInt steps_ = 0, freshSteps_ = 0;
   std::array<PetscReal, 4> freshErrors_{}; // of the latest first, second, ... step with a fresh Jacobian
   PetscReal carriedError_ = 0;             // of the latest first step with a Jacobian from an earlier solve
-  Backoff keeping_, carrying_;
+  // Using a Jacobian in a later solve, in the step after its own, and in further steps.
+  Backoff carrying_, keepingOnce_, keepingAgain_;
 
   Backoff projecting_;
   bool projects_ = true, projectionJudged_ = false;

@@ -1,7 +1,5 @@
 #include "snes/preconditioner.hpp"
 
-#include "plugin/knob.hpp"
-
 #include <algorithm>
 #include <cmath>
 
@@ -119,7 +117,7 @@ PetscErrorCode Preconditioner::measure(SNES snes, Vec in, Vec out)
   const double iteration = (logged ? application : (direct ? 20 : 5) * flops[2]) + flops[2] + vectorWork;
   const double unlogged = direct ? std::sqrt(n) / 4 : 10;
   const double cost = logged ? std::max(flops[0], application * application / (4 * n)) / iteration : unlogged;
-  buildCost_ = static_cast<PetscReal>(KNOB("BUILD", 1) * std::clamp(cost, 1.0, 1 + std::sqrt(n) / 3));
+  buildCost_ = static_cast<PetscReal>(std::clamp(cost, 1.0, 1 + std::sqrt(n) / 3));
   iterationFlops_ = static_cast<PetscReal>(iteration / n);
   return PetscInfo(snes, "A preconditioner build is taken to cost %g iterations\n", static_cast<double>(buildCost_));
 }

@@ -25,7 +25,8 @@ struct Settings {
   OwnedViewer monitor;
 
   // Once Krylov iterations have proved to cost more than several passes over the window, a longer window pays.
-  static constexpr PetscInt longerWindow = 20;
+  static constexpr PetscInt defaultWindow = 12, longerWindow = 20;
+  static constexpr PetscReal costlyFlops = 15 * defaultWindow; // for each unknown
   bool costlyIterations = false;
 
   bool paper() const { return algorithm == SNES_NEWTONPOD_RITSCHEL; }

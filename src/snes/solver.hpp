@@ -5,6 +5,7 @@
 #include "snes/jacobian.hpp"
 #include "snes/linear_solver.hpp"
 #include "snes/policy.hpp"
+#include "snes/step_error.hpp"
 
 namespace newtonpod::snes
 {
@@ -36,6 +37,7 @@ struct Solver {
   Preconditioner preconditioner;
   LinearSolver linear;
   Policy policy;
+  StepError stepError;
   Workspace work;
   PlainTally tally;
   PetscErrorCode (*solveNewtonLS)(SNES) = nullptr;
