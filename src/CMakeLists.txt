@@ -28,10 +28,9 @@ add_library(
   snes/policy.cpp
   snes/preconditioner.cpp
   snes/ritschel.cpp
+  snes/step_error.cpp
   snes/type.cpp
   snes/zero_pivot.cpp)
-  snes/step_error.cpp
-  snes/type.cpp)
 target_include_directories(newtonpod_objects PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}/include")
 # The BLAS and LAPACK must be PETSc's own, whose integer size and symbol names its headers describe.
 newtonpod_petsc_variable(blas_flags BLASLAPACK_LIB)

@@ -53,6 +53,7 @@ PetscErrorCode LinearSolver::solveToGoal(KSP ksp, const Projection &subspace, Pe
   const Borrowed<PCSide> side(ksp->pc_side, right ? PC_RIGHT : ksp->pc_side);
   const Borrowed<KSPNormType> norm(ksp->normtype, trueNorm ? KSP_NORM_UNPRECONDITIONED : ksp->normtype);
   const Borrowed<PetscReal> tolerance(ksp->rtol, reduction);
+  forgetNorms(step.residual); // a failed set-up on some ranks spoils their copy of it, and with it their cached norm
   PetscCall(KSPSolve(ksp, step.residual, step.y));
   return subspace.expand(step.weights, 1, step.y);
 }
