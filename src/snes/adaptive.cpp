@@ -171,7 +171,7 @@ PetscErrorCode Adaptive::solveInFullSpace(PetscReal goal, LinearStep &step, bool
   bool rebuild = false;
   PetscCall(preconditioner.due(snes_, rebuild));
   PetscCall(iteration_.setUpPreconditioner(rebuild));
-  if (!preconditioner.fresh(snes_)) PetscCall(preconditioner.measure(snes_, step.residual, step.y));
+  if (!Preconditioner::fresh(snes_)) PetscCall(preconditioner.measure(snes_, step.residual, step.y));
   auto outcome = LinearSolver::Outcome::failed;
   PetscCall(iteration_.solveLinear(
       [&] { return solver_.linear.solve(snes_, solver_.projection, preconditioner, goal, step, outcome); }));

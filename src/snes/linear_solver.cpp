@@ -96,7 +96,7 @@ PetscErrorCode LinearSolver::solve(SNES snes, const Projection &subspace, Precon
   // Every rank sees a NaN, but not every rank need have a reason that tells of it.
   const bool solved = !PetscIsInfOrNanReal(step.residualNorm) && ksp->reason > 0;
   const bool gcrRanOut = useGcr && !preonly && ksp->its < patience;
-  const bool mayRebuild = !preconditioner.fresh(snes) && !preconditioner.lag.chosen;
+  const bool mayRebuild = !Preconditioner::fresh(snes) && !preconditioner.lag.chosen;
   outcome = solved ? Outcome::solved : (gcrRanOut || mayRebuild ? Outcome::unfinished : Outcome::failed);
   lately_ = solved ? std::max<PetscReal>(ksp->its, fading * lately_) : 2 * gcrLimit;
   if (solved) preconditioner.record(snes, ksp->its, step.residualNorm / before);

@@ -55,12 +55,10 @@ void Preconditioner::failed()
   overreaching_.record(false);
 }
 
-bool Preconditioner::fresh(SNES snes) const
+bool Preconditioner::fresh(SNES snes)
 {
   PC pc = snes->ksp->pc;
-  return pc && pc->setupcalled && pc->pmat == snes->jacobian_pre &&
-         (pc->matstate == asObject(pc->pmat)->state ||
-          (pc->matstate == builtFrom_ && builtTo_ == asObject(pc->pmat)->state));
+  return pc && pc->setupcalled && pc->pmat == snes->jacobian_pre && pc->matstate == asObject(pc->pmat)->state;
 }
 
 PetscErrorCode Preconditioner::due(SNES snes, bool &result) const
@@ -92,9 +90,10 @@ PetscErrorCode Preconditioner::setUp(SNES snes, bool rebuild, bool &built)
     PetscCall(KSPSetUp(ksp));
     return KSPSetUpOnBlocks(ksp);
   }));
-  builtFrom_ = ksp->pc->matstate;
-  builtTo_ = asObject(snes->jacobian_pre)->state;
-  return KSPSetReusePreconditioner(ksp, PETSC_TRUE);
+  // A build that touches the matrix must not bring on another. The flag for reuse would stop that too, but block Jacobi
+  // and composite preconditioners pass it to their parts, which they rebuild only when they are applied.
+  ksp->pc->matstate = asObject(snes->jacobian_pre)->state;
+  return PETSC_SUCCESS;
 }
 
 PetscErrorCode Preconditioner::measure(SNES snes, Vec in, Vec out)

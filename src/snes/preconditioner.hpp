@@ -33,7 +33,7 @@ public:
   // Estimates the cost of a build. It needs two vectors for one application, which it makes once for each problem.
   PetscErrorCode measure(SNES snes, Vec in, Vec out);
   // Whether it was built from the matrix as it is now.
-  bool fresh(SNES snes) const;
+  static bool fresh(SNES snes);
 
   // Notes that a solve reduced its residual by `reduction` in so many iterations.
   void record(SNES snes, PetscInt iterations, PetscReal reduction);
@@ -45,9 +45,8 @@ public:
   PetscReal iterationFlops() const { return iterationFlops_; }
 
 private:
-  PetscObjectState builtFrom_ = -1, builtTo_ = -1; // the matrix before and after a build, which may touch it
-  PetscLogDouble buildFlops_ = 0;                  // on this rank
-  PetscReal buildCost_ = 0;                        // in iterations; 0 until measured
+  PetscLogDouble buildFlops_ = 0; // on this rank
+  PetscReal buildCost_ = 0;       // in iterations; 0 until measured
   PetscReal iterationFlops_ = 0;
   PetscReal iterationsPerDigit_ = 0;
   PetscReal extraSum_ = 0, extraLately_ = 0;
