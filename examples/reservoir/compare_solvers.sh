@@ -54,10 +54,11 @@ newtonls_options=
 compare default "PETSc's default linear solver" "$@"
 # newtonpod decides for itself when to factorise. newtonls needs to be told.
 newtonls_options="-pc_cpr_lag 20"
-compare cpr "-pc_type cpr" "$@" -pc_type cpr
+# Each rank factorises the small pressure matrix itself. On a busy machine MUMPS would spend its time waiting for messages.
+compare cpr "-pc_type cpr" "$@" -pc_type cpr -cpr_pressure_pc_type redundant
 
 echo
 head -n 3 "$folder/default-newtonpod.log"
 report default "PETSc's default linear solver"
-report cpr "-pc_type cpr (newtonls with $newtonls_options)"
+report cpr "-pc_type cpr -cpr_pressure_pc_type redundant (newtonls with $newtonls_options)"
 printf '\nResults: %s\n' "$folder/default-newtonpod.h5"

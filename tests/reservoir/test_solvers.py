@@ -38,7 +38,8 @@ def test_solvers_agree_on_1_2_and_3_ranks(reservoir, field):
 
 
 def test_the_whole_of_layer_1_gives_the_reference_pressures(reservoir, data):
-    options = ("-reservoir_rock", data / "spe10/layer01.grdecl", "-pc_type cpr -pc_cpr_lag 20")
+    options = ("-reservoir_rock", data / "spe10/layer01.grdecl", "-pc_type cpr -pc_cpr_lag 20",
+               "-cpr_pressure_pc_type redundant")
     outcomes = [reservoir(*options, solver, ranks=ranks) for solver, ranks in zip(SOLVERS, (1, 1, 2))]
     assert_agree(outcomes)
     assert_pressures(outcomes, 15.007238, 15.496585)
