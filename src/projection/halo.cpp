@@ -5,15 +5,23 @@
 namespace newtonpod
 {
 
-PetscErrorCode Halo::create(const Tall &columns, PetscInt blockSize, PetscInt count, const PetscInt *ghosts)
+PetscErrorCode Halo::fit(const Tall &columns, PetscInt blockSize, std::vector<PetscInt> ghosts)
 {
-  const PetscInt blocks = columns.rows() / blockSize;
+  int changed = !forest_ || blockSize != blockSize_ || ghosts != ghosts_;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &changed, 1, MPI_INT, MPI_MAX, columns.comm()));
   blockSize_ = blockSize;
+  ghosts_ = std::move(ghosts);
+  return changed ? create(columns) : PETSC_SUCCESS;
+}
+
+PetscErrorCode Halo::create(const Tall &columns)
+{
+  const PetscInt blocks = columns.rows() / blockSize_, count = lengthOf(ghosts_);
 
   // A star forest over all local blocks tells which of them are shared.
   Owned<PetscLayout, PetscLayoutDestroy> layout;
   Owned<PetscSF, PetscSFDestroy> all;
-  std::vector<PetscInt> wanted(ghosts, ghosts + count);
+  std::vector<PetscInt> wanted = ghosts_;
   const PetscInt *degrees = nullptr;
   PetscCall(PetscLayoutCreateFromSizes(columns.comm(), blocks, PETSC_DECIDE, 1, layout.put()));
   PetscCall(PetscSFCreate(columns.comm(), all.put()));
@@ -36,8 +44,8 @@ PetscErrorCode Halo::create(const Tall &columns, PetscInt blockSize, PetscInt co
   PetscCall(PetscSFSetGraphLayout(forest_, layout, count, nullptr, PETSC_COPY_VALUES, wanted.data()));
 
   // The star forest remembers these addresses, so they must not move.
-  sent_.assign(shared_.size() * columns.capacity() * blockSize, 0);
-  received_.assign(static_cast<std::size_t>(count) * columns.capacity() * blockSize, 0);
+  sent_.assign(shared_.size() * columns.capacity() * blockSize_, 0);
+  received_.assign(static_cast<std::size_t>(count) * columns.capacity() * blockSize_, 0);
   return PETSC_SUCCESS;
 }
 

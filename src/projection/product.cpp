@@ -99,12 +99,11 @@ PetscErrorCode Product::applyFused(Mat matrix, const Tall &basis, PetscInt first
   const PetscScalar *received = nullptr, *columns = nullptr;
   PetscCall(owned.borrow(ownedPart));
   if (ghostPart) {
-    MatrixVersion pattern = MatrixVersion::of(matrix);
     PetscInt ghostEntries = 0;
-    PetscCall(MatGetNonzeroState(matrix, &pattern.state));
     PetscCall(MatGetSize(ghostPart, nullptr, &ghostEntries));
-    if (pattern != haloPattern_) PetscCall(halo_.create(basis, block, ghostEntries / block, ghosts));
-    haloPattern_ = pattern;
+    // The nonzero state will not do here: that of a parallel BAIJ matrix can survive a change of its ghosts.
+    if (std::exchange(haloVersion_, MatrixVersion::of(matrix)) != MatrixVersion::of(matrix))
+      PetscCall(halo_.fit(basis, block, {ghosts, ghosts + ghostEntries / block}));
     PetscCall(halo_.exchange(basis, first, last, received));
     PetscCall(ghost.borrow(ghostPart));
   }

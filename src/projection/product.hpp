@@ -39,7 +39,7 @@ private:
                                SmallMatrix &gram);
 
   Halo halo_;
-  MatrixVersion haloPattern_;
+  MatrixVersion haloVersion_;
 };
 
 } // namespace newtonpod
