@@ -12,13 +12,16 @@ foreach(program IN LISTS programs)
 endforeach()
 target_link_libraries(random_sequence PRIVATE newtonpod::petsc m)
 target_link_libraries(linear_sequence PRIVATE newtonpod::petsc m)
+add_executable(product_speed programs/product_speed.cpp)
+set_target_properties(product_speed PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}")
+target_link_libraries(product_speed PRIVATE newtonpod_objects)
 
 add_custom_target(bench
                   COMMAND ${CMAKE_COMMAND} -E env "NEWTONPOD_BUILD_DIR=${PROJECT_BINARY_DIR}"
                           "NEWTONPOD_DEFAULT_DATA=${NEWTONPOD_DATA}" "PYTHONPATH=${PROJECT_SOURCE_DIR}/tests"
                           ${NEWTONPOD_PYTHON} -B -m benchmarks
                   WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}" USES_TERMINAL VERBATIM)
-add_dependencies(bench newtonpod reservoir ${programs})
+add_dependencies(bench newtonpod reservoir product_speed ${programs})
 
 if(NEWTONPOD_TESTS)
   newtonpod_add_pytest(benchmarks test_benchmarks.py)
