@@ -28,6 +28,7 @@ compare() {
   name=$1 title=$2
   shift 2
   echo "newtonls, $title"
+  # shellcheck disable=SC2086 # the options are several words
   solve "$name-newtonls" "$@" -snes_type newtonls -reservoir_checkpoint "$folder/$name-newtonls-end.h5" \
     -reservoir_output "$folder/$name-newtonls.h5" $newtonls_options
   echo "newtonpod, $title"
