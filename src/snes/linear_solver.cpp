@@ -25,6 +25,13 @@ void LinearSolver::reset()
 {
   gcr_ = Gcr();
   lately_ = 0;
+  longest_ = 0;
+}
+
+// A restarted method can stagnate on what the subspace leaves, and yet solve the system that newtonls poses.
+PetscInt LinearSolver::stagnationLimit() const
+{
+  return longest_ > 0 ? 100 + 3 * std::min<PetscInt>(longest_, PETSC_MAX_INT / 4) : PETSC_MAX_INT;
 }
 
 bool LinearSolver::userSetTolerance(SNES snes) const
@@ -80,7 +87,8 @@ PetscErrorCode LinearSolver::solve(SNES snes, const Projection &subspace, Precon
                                   !ksp->guess && !ksp->calc_sings);
 
   const PetscInt patience = preconditioner.patience(snes, asUserSet ? ksp->rtol : reduction);
-  const PetscInt limit = useGcr ? std::min(patience, preonly ? 3 * gcrLimit : gcrLimit) : patience;
+  const PetscInt limit = useGcr ? std::min(patience, preonly ? 3 * gcrLimit : gcrLimit)
+                                : std::min(patience, asUserSet ? PETSC_MAX_INT : stagnationLimit());
   const bool ourLimit = preonly || limit < ksp->max_it;
   const Borrowed<PetscInt> iterations(ksp->max_it, ourLimit ? limit : ksp->max_it);
   const Borrowed<PetscBool> zeroGuess(ksp->guess_zero, PETSC_TRUE);
@@ -99,6 +107,7 @@ PetscErrorCode LinearSolver::solve(SNES snes, const Projection &subspace, Precon
   const bool mayRebuild = !Preconditioner::fresh(snes) && !preconditioner.lag.chosen;
   outcome = solved ? Outcome::solved : (gcrRanOut || mayRebuild ? Outcome::unfinished : Outcome::failed);
   lately_ = solved ? std::max<PetscReal>(ksp->its, fading * lately_) : 2 * gcrLimit;
+  if (solved || outcome == Outcome::failed) longest_ = std::max(longest_, solved ? ksp->its : 2 * (ksp->its / 3));
   if (solved) preconditioner.record(snes, ksp->its, step.residualNorm / before);
   else if (!gcrRanOut) preconditioner.failed();
   return PETSC_SUCCESS;

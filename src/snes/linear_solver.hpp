@@ -29,11 +29,13 @@ public:
   void reset();
 
 private:
+  PetscInt stagnationLimit() const;
   PetscErrorCode solveToGoal(KSP ksp, const Projection &subspace, PetscReal reduction, LinearStep &step);
   PetscErrorCode solveAsUserSet(SNES snes, const Projection &subspace, LinearStep &step);
 
   Gcr gcr_;
   PetscReal lately_ = 0; // the most iterations of a recent solve, fading
+  PetscInt longest_ = 0; // and of any solve
 };
 
 } // namespace newtonpod::snes
