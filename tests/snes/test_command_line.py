@@ -53,7 +53,8 @@ def test_citation_and_log_events(host, solver):
 
 def test_help_lists_every_option(host):
     output = host(*SNES, *KSP, "-help").stdout
-    for name in "algorithm window warmup cutoff snapshots projection jacobian switch_tolerance rescue monitor".split():
+    for name in ("algorithm", "window", "warmup", "cutoff", "snapshots", "projection", "jacobian", "switch_tolerance",
+                 "rescue", "iterate", "monitor"):
         assert f"-snes_newtonpod_{name}" in output
     for name in "window cutoff monitor".split():
         assert f"-ksp_newtonpod_{name}" in output
@@ -76,6 +77,7 @@ def test_monitors_write_to_files(host, tmp_path):
     ("-snes_newtonpod_cutoff", "2", "0.*1"),
     ("-snes_newtonpod_switch_tolerance", "-0.5", "0|negative|positive"),
     ("-snes_newtonpod_rescue", "perhaps", "true|logical"),
+    ("-snes_newtonpod_iterate", "twice", "true|logical"),
     ("-ksp_newtonpod_window", "-7", "256"),
     ("-ksp_newtonpod_cutoff", "small", "0.*1|number"),
 ])
