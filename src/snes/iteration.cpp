@@ -43,7 +43,7 @@ PetscErrorCode Iteration::evaluate(Vec point, PetscReal &norm)
 PetscErrorCode Iteration::stepTolerance(PetscReal &length) const
 {
   length = 0;
-  forgetNorms(snes_->vec_sol); // monitors and hooks have had it
+  forgetNorms(snes_->vec_sol); // the hooks of the host have had it
   if (snes_->stol > 0) PetscCall(VecNorm(snes_->vec_sol, NORM_2, &length));
   length *= snes_->stol;
   return PETSC_SUCCESS;

@@ -108,10 +108,10 @@ TEST_P(Layouts, OneRankAloneMayTouchTheSolution)
   EXPECT_EQ(solver.statistics().rescues, 0);
 }
 
-TEST_P(Layouts, MonitorOnOneRankAloneMayTouchTheSolution)
+TEST_P(Layouts, HookOnOneRankAloneMayTouchTheSolution)
 {
   Solver solver(problem, pod() + "-snes_stol 1e-14");
-  solver.onIteration([&](PetscInt, PetscReal) {
+  solver.onUpdate([&](PetscInt) {
     if (worldRank() == 0) forEachEntry(solver.x, [](PetscInt, PetscScalar &) {});
   });
   solver.march();
