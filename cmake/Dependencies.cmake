@@ -131,6 +131,15 @@ newtonpod_petsc_defines(NEWTONPOD_PETSC_SERIAL HAVE_MPIUNI)
 newtonpod_petsc_defines(petsc_double USE_REAL_DOUBLE)
 newtonpod_petsc_defines(petsc_hdf5 HAVE_HDF5)
 
+# A PETSc configured --with-cxx=0 leaves out what its headers need under C++.
+foreach(definition FUNCTION_NAME_CXX=__func__ CXX_RESTRICT=__restrict)
+  string(REGEX REPLACE "=.*" "" macro ${definition})
+  newtonpod_petsc_defines(defined ${macro})
+  if(NOT defined)
+    target_compile_definitions(newtonpod::petsc INTERFACE PETSC_${definition})
+  endif()
+endforeach()
+
 # The MPI that was found for another PETSc must not be kept.
 if(PROJECT_IS_TOP_LEVEL AND DEFINED NEWTONPOD_LAST_PETSC AND NOT NEWTONPOD_LAST_PETSC STREQUAL petsc_header)
   get_directory_property(cached CACHE_VARIABLES)
