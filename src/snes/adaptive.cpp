@@ -119,6 +119,7 @@ PetscErrorCode Adaptive::predict()
 
   bool accepted = false;
   PetscCall(iteration_.expandStep(weights));
+  PetscCall(iteration_.allowForPreCheck());
   PetscCall(iteration_.tryStep(predictionExcursion * iteration_.residual(), accepted));
   ++solver_.statistics.reduced_steps;
   PetscCall(iteration_.show("predict", solver_.history.window.columns(), accepted));

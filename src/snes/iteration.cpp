@@ -80,11 +80,6 @@ PetscErrorCode Iteration::start()
   snes_->norm = residual_;
   PetscCall(SNESLogConvergenceHistory(snes_, residual_, 0));
   PetscCall(compat::testAndMonitor(snes_, [this] { return compat::test(snes_, 0, 0); }));
-  if (snes_->linesearch->ops->precheck && !solver_.settings.states()) {
-    PetscCall(ensureVector(snes_->vec_sol, solver_.work.proposed));
-    proposed = solver_.work.proposed;
-    PetscCall(VecZeroEntries(proposed));
-  }
   return compat::shareIterate(snes_);
 }
 
@@ -190,18 +185,45 @@ PetscErrorCode Iteration::expandStep(const Coefficients &weights)
   return MatNullSpaceRemove(nullSpace, solver_.work.step);
 }
 
+PetscErrorCode Iteration::prepareChecks()
+{
+  SNESLineSearch search = snes_->linesearch;
+  increment.reset();
+  PetscCall(SNESLineSearchSetVecs(search, snes_->vec_sol, snes_->vec_func, solver_.work.step, nullptr, nullptr));
+  PetscCall(SNESLineSearchSetUp(search));
+  search->fnorm = residual_;
+  return SNESLineSearchSetLambda(search, 1);
+}
+
+PetscErrorCode Iteration::allowForPreCheck()
+{
+  constexpr int mostCalls = 5;
+  constexpr PetscReal closeEnough = 1e-6;
+  if (!snes_->linesearch->ops->precheck) return PETSC_SUCCESS;
+  Workspace &work = solver_.work;
+  Vec miss = work.trial;
+  PetscReal length = 0, distance = PETSC_MAX_REAL;
+  PetscCall(prepareChecks());
+  PetscCall(ensureVector(work.step, work.wanted));
+  PetscCall(VecCopy(work.step, work.wanted));
+  for (int call = 0; call < mostCalls && distance > closeEnough * length; ++call) {
+    const PetscReal before = distance;
+    PetscBool changed = PETSC_FALSE;
+    PetscCall(VecCopy(work.step, miss));
+    PetscCall(SNESLineSearchPreCheck(snes_->linesearch, snes_->vec_sol, miss, &changed));
+    PetscCall(VecAYPX(miss, -1, work.wanted));
+    PetscCall(norms(miss, distance, work.wanted, length));
+    if (!(distance < before / 4)) return VecCopy(work.wanted, work.step); // the check limits steps
+    PetscCall(VecAXPY(work.step, 1, miss));
+  }
+  return PETSC_SUCCESS;
+}
+
 PetscErrorCode Iteration::tryStep(PetscReal limit, bool &accepted)
 {
   SNESLineSearch search = snes_->linesearch;
   Vec x = snes_->vec_sol, y = solver_.work.step, trial = solver_.work.trial;
-  if (proposed) PetscCall(VecAXPY(proposed, -1, y));
-  if (search->ops->precheck || search->ops->postcheck) {
-    increment.reset();
-    PetscCall(SNESLineSearchSetVecs(search, x, snes_->vec_func, y, nullptr, nullptr));
-    PetscCall(SNESLineSearchSetUp(search));
-    PetscCall(SNESLineSearchSetLambda(search, 1));
-    search->fnorm = residual_;
-  }
+  if (search->ops->precheck || search->ops->postcheck) PetscCall(prepareChecks());
   PetscCall(SNESLineSearchSetReason(search, SNES_LINESEARCH_SUCCEEDED));
   PetscBool changedStep = PETSC_FALSE, changedTrial = PETSC_FALSE;
   PetscCall(SNESLineSearchPreCheck(search, x, y, &changedStep));
@@ -214,7 +236,6 @@ PetscErrorCode Iteration::tryStep(PetscReal limit, bool &accepted)
   PetscCall(SNESLineSearchGetReason(search, &verdict));
   if (verdict == SNES_LINESEARCH_SUCCEEDED) PetscCall(evaluate(trial, norm));
   accepted = norm < limit;
-  if (!accepted) proposed = nullptr;
   if (!accepted) return evaluate(x, residual_);
   residual_ = norm;
   solver_.jacobian.iterateMoved();
@@ -223,7 +244,6 @@ PetscErrorCode Iteration::tryStep(PetscReal limit, bool &accepted)
 
 PetscErrorCode Iteration::moveTo(Vec point)
 {
-  proposed = nullptr;
   increment.reset();
   solver_.jacobian.iterateMoved();
   PetscCall(VecCopy(point, snes_->vec_sol));
@@ -239,11 +259,9 @@ PetscErrorCode Iteration::applyLineSearch(Vec step, bool &succeeded)
   if (search->ops->snesfunc == SNESComputeFunction) search->ops->snesfunc = computeResidual;
   increment.reset();
   solver_.jacobian.iterateMoved();
-  if (proposed) PetscCall(VecAXPY(proposed, -1, step));
   PetscCall(SNESLineSearchApply(search, snes_->vec_sol, snes_->vec_func, &residual_, step));
   PetscCall(SNESLineSearchGetReason(search, &reason));
   succeeded = reason == SNES_LINESEARCH_SUCCEEDED;
-  if (!succeeded || search->lambda != 1) proposed = nullptr;
   if (PetscIsInfOrNanReal(residual_) && !ended()) end(compat::notFinite);
   return PETSC_SUCCESS;
 }

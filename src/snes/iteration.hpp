@@ -52,6 +52,9 @@ public:
   // Sets the work step to the window's columns times `weights`, less any part in the Jacobian's null space.
   PetscErrorCode expandStep(const Coefficients &weights);
 
+  // A pre-check may bend Newton's steps towards the solution. A prediction is bent already, so this replaces the work
+  // step by one that the check turns into it, if a fixed-point iteration finds one.
+  PetscErrorCode allowForPreCheck();
   // Takes the work step, with the user's pre- and post-check, if the residual norm there is below `limit`.
   PetscErrorCode tryStep(PetscReal limit, bool &accepted);
   // Takes the work step through the line search, which is not allowed to stop at a short step.
@@ -77,14 +80,11 @@ public:
   // The solution minus the guess as weights of the window's columns, while every step has been of that form.
   std::optional<Coefficients> increment = Coefficients();
 
-  // Under a pre-check, minus the sum of the steps as they were proposed to it; otherwise null. This, and not the change
-  // that came of it, is what the next solve should propose.
-  Vec proposed = nullptr;
-
   // Prints a monitor line for the step just taken.
   PetscErrorCode show(const char *kind, PetscInt basis, bool accepted = true);
 
 private:
+  PetscErrorCode prepareChecks();
   PetscErrorCode evaluate(Vec point, PetscReal &norm);
   PetscErrorCode callUpdateHook();
   PetscErrorCode applyLineSearch(Vec step, bool &succeeded);

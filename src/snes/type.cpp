@@ -50,7 +50,6 @@ PetscErrorCode handBack(SNES snes)
 struct Attempt {
   PetscReal firstResidual = 0;
   std::optional<Coefficients> increment;
-  Vec proposed = nullptr;
 };
 
 PetscErrorCode runAlgorithm(Solver &solver, Iteration &iteration)
@@ -83,7 +82,7 @@ PetscErrorCode solveWithSubspace(SNES snes, Attempt &attempt)
       PetscCall(runAlgorithm(solver, iteration));
       PetscCall(handBack(snes));
       if (snes->reason > 0) {
-        attempt = {iteration.firstResidual(), iteration.increment, iteration.proposed};
+        attempt = {iteration.firstResidual(), iteration.increment};
         solver.policy.shortcuts.record(true);
       }
       if (snes->reason > 0 || !(solver.settings.rescue || solver.newtonOnly)) return PETSC_SUCCESS;
@@ -111,7 +110,6 @@ PetscErrorCode addSnapshot(SNES snes, Attempt &attempt)
     return PETSC_SUCCESS;
   }
   if (!solver.policy.wantsSnapshots()) return PETSC_SUCCESS;
-  if (attempt.proposed) return solver.history.addIncrement(attempt.proposed, attempt.firstResidual);
   PetscCall(VecAYPX(solver.work.guess, -1, snes->vec_sol));
   return solver.history.addIncrement(solver.work.guess, attempt.firstResidual);
 }
