@@ -154,6 +154,8 @@ PetscErrorCode Iteration::updateJacobian()
   const bool usable = assembled && factored == MAT_FACTOR_NONE;
   if (valid && !usable) solver_.newtonOnly = true;
   if (!valid || !usable) end(SNES_DIVERGED_JACOBIAN_DOMAIN);
+  // One iteration may see several Jacobians. In one where the user's lag comes up, each gets its own preconditioner.
+  solver_.preconditioner.lag.beginIteration(snes_->lagpreconditioner, snes_->iter + snes_->pre_iter);
   // The callback itself may have asked for one new preconditioner.
   if (snes_->lagpreconditioner == -1 && !snes_->ksp->pc->reusepreconditioner)
     solver_.preconditioner.lag.beginIteration(-2, 0);
