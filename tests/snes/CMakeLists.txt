@@ -6,7 +6,7 @@ target_link_libraries(newtonpod_test_problems PUBLIC newtonpod newtonpod_test_su
 
 newtonpod_add_gtest(
   snes_tests
-  SOURCES callbacks.cpp convergence.cpp failures.cpp grids.cpp layouts.cpp line_search.cpp operators.cpp
+  SOURCES callbacks.cpp convergence.cpp economy.cpp failures.cpp grids.cpp layouts.cpp line_search.cpp operators.cpp
           random_sequences.cpp ritschel.cpp settings.cpp time_stepping.cpp user_settings.cpp window.cpp
   LIBRARIES newtonpod_test_problems
   RANKS 1 2 3)
