@@ -15,7 +15,7 @@ struct Workspace {
   OwnedVec step;     // y, of x - y
   OwnedVec trial;    // x - y
   OwnedVec residual; // F - J y
-  OwnedVec wanted; // a prediction, while it is fitted to a pre-check
+  OwnedVec wanted;   // a prediction, while it is fitted to a pre-check
 };
 
 // Counts and shows the steps of a solve that is left to newtonls.
