@@ -24,7 +24,7 @@ ITERATED = [
     ("ex15", "bdf", 2, f"{GRID} -boundary 0 -ts_dt 1e-3"),
     ("ex17", "theta", 3, "-da_grid_x 60 -ts_dt 1e-3"),
     ("ex22", "arkimex", 2, "-da_grid_x 60 -ts_dt 2e-3 -k0 100 -k1 200"),
-    ("ex25", "arkimex", 1, "-da_grid_x 40 -ts_dt 2e-2"),
+    ("ex25", "arkimex", 1, "-da_grid_x 40 -ts_dt 2e-2 -ts_arkimex_type l2"),
     ("ex25", "bdf", 3, "-da_grid_x 40 -ts_dt 2e-2 -ts_bdf_order 3 -snes_fd_color"),
     ("ex26", "beuler", 2, f"{GRID} -lidvelocity 100 -grashof 1e3 -ts_dt 1e-3"),
     ("ex45", "beuler", 1, "-dm_plex_simplex 0 -dm_plex_box_faces 6,6 -sol_type trig_trig -temp_petscspace_degree 1 "
