@@ -55,10 +55,10 @@ WITH_CPR: Space = {
     "smoother": ["", "-cpr_smoother_pc_type ilu"],
 }
 LONG: Space = {
-    "preconditioner": [*LU[:2], *each("-pc_type ilu -pc_factor_levels {}", 12, 8, 4, 2)],
+    "preconditioner": [*each("-pc_type ilu -pc_factor_levels {}", 4, 3, 5, 6, 8, 2), *LU[:2]],
     "ordering": ["", *each("-pc_factor_mat_ordering_type {}", "rcm", "amd")],
     **NEWTON,
-    "preconditioner lag": ["-snes_lag_preconditioner 50", "", *lags("preconditioner", 2, 3, 4, 8)],
+    "preconditioner lag": ["", "-snes_lag_preconditioner 50", *lags("preconditioner", 2, 3, 4, 8)],
     "linear guess": ["", *each(POD, 4, 10), *each(FISCHER, "1,10")],
 }
 
