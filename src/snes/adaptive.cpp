@@ -46,6 +46,7 @@ private:
   PetscErrorCode finish();
 
   bool mayCarryJacobian() const;
+  bool refutesPrediction(PetscReal correction);
   bool projectionPaid(PetscReal reduction) const;
   PetscInt callbacks() const { return snes_->nfuncs + solver_.statistics.jacobians; }
 
@@ -78,7 +79,10 @@ PetscErrorCode Adaptive::solve()
     else PetscCall(solveInFullSpace(goal, step, solved));
     if (solved) PetscCall(take(step, reduced));
   }
-  while (!iteration_.ended()) PetscCall(iteration_.newtonStep());
+  while (!iteration_.ended()) {
+    PetscCall(iteration_.newtonStep());
+    if (!iteration_.ended() && refutesPrediction(snes_->ynorm)) PetscCall(iteration_.moveTo(solver_.work.guess));
+  }
   return finish();
 }
 
@@ -118,7 +122,10 @@ PetscErrorCode Adaptive::predict()
     return PETSC_SUCCESS;
 
   bool accepted = false;
+  PetscScalar alignment = 0;
   PetscCall(iteration_.expandStep(weights));
+  PetscCall(VecDot(snes_->vec_func, solver_.work.step, &alignment));
+  if (solver_.policy.turnedBack(alignment)) return PETSC_SUCCESS;
   PetscCall(iteration_.allowForPreCheck());
   PetscCall(iteration_.tryStep(predictionExcursion * iteration_.residual(), accepted));
   ++solver_.statistics.reduced_steps;
@@ -128,6 +135,13 @@ PetscErrorCode Adaptive::predict()
   solver_.preconditioner.moved(length);
   if (iteration_.increment) addScaled(*iteration_.increment, -1, weights);
   return reportIfBelow(aim_);
+}
+
+// A long first correction shows that the prediction led away, perhaps towards another root.
+bool Adaptive::refutesPrediction(PetscReal correction)
+{
+  const PetscReal predicted = std::exchange(predictionLength_, 0);
+  return predicted > 0 && correction > predicted / 2;
 }
 
 PetscErrorCode Adaptive::updateJacobian()
@@ -197,8 +211,7 @@ PetscErrorCode Adaptive::take(LinearStep &step, bool reduced)
   PetscCall(iteration_.stepTolerance(shortLength));
   solver_.statistics.reduced_steps += reduced;
 
-  // A correction longer than the prediction shows that the prediction led away, perhaps towards another root.
-  if (const PetscReal predicted = std::exchange(predictionLength_, 0); predicted > 0 && length > predicted) {
+  if (refutesPrediction(length)) {
     PetscCall(iteration_.moveTo(solver_.work.guess));
     return iteration_.show(kind, solver_.projection.size(), false);
   }

@@ -34,6 +34,11 @@ bool Policy::triesPrediction()
   return habitIsToPredict_ != experiment_;
 }
 
+bool Policy::turnedBack(PetscScalar alignment)
+{
+  return PetscRealPart(alignment * PetscConj(std::exchange(alignment_, alignment))) < 0;
+}
+
 void Policy::endSolve(SNESConvergedReason reason, PetscInt callbacks)
 {
   endedByStepLength_ = reason == SNES_CONVERGED_SNORM_RELATIVE;

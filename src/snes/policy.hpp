@@ -9,6 +9,7 @@
 #include "plugin/compat.hpp"
 
 #include <array>
+#include <utility>
 
 namespace newtonpod::snes
 {
@@ -33,6 +34,9 @@ public:
 
   // Whether to take a prediction that is on offer.
   bool triesPrediction();
+  // `alignment` is the product of the guess's residual with the prediction. Where its sign flips, as when a load is
+  // reversed, the solution is about to leave the course that it has held.
+  bool turnedBack(PetscScalar alignment);
   // Whether a step with the kept Jacobian should end the solve, which leaves nothing for a prediction to gain.
   bool isLinear(PetscReal residual) const { return carriedError_ > 0 && carriedError_ * residual < target_; }
 
@@ -67,7 +71,8 @@ private:
 
   // Now and then a solve does the opposite of the habit, and the cheaper way becomes the habit.
   Backoff experimenting_;
-  PetscInt habitsCost_ = 0; // of the last solve, if that followed the habit
+  PetscScalar alignment_ = 1; // at first the Jacobian is taken to be positive, as it is under a TS
+  PetscInt habitsCost_ = 0;   // of the last solve, if that followed the habit
   bool habitIsToPredict_ = true, offered_ = false, experiment_ = false;
 };
 

@@ -87,6 +87,7 @@ PetscErrorCode solveAsInPaper(Solver &solver, Iteration &iteration)
   OwnedVec best;
   PetscCall(ensureVector(iteration.snes()->vec_sol, best));
   Watch watch(best);
+  iteration.increment.reset(); // it is not kept up here
   bool lastWasShort = false, accepted = true;
   while (!iteration.ended()) {
     if (solver.settings.rescue) {

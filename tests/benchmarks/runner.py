@@ -70,6 +70,11 @@ def read_profile(path: Path, event: str) -> tuple[float, dict[str, float]]:
     return seconds, {"own seconds": own}
 
 
+def ran_newtonpod(log: str) -> bool:
+    """Whether either form of the log shows a full step or an inner solve of newtonpod."""
+    return re.search(r"[;,]NewtonPODFull(,\d+,[1-9]|[; ])", log) is not None
+
+
 def run(build: Build, case: Case, options: str, ranks: int = 1, cpu_limit: float = 1800, profile: bool = False) -> Run:
     plugin = ["-dll_append", str(build.library)] if "newtonpod" in options and not case.linked else []
     command = [*case.command, *plugin, *options.split()]
@@ -87,6 +92,8 @@ def run(build: Build, case: Case, options: str, ranks: int = 1, cpu_limit: float
         if process.returncode != 0:
             raise RunFailed(f"{shlex.join(command)}\nexited with {process.returncode}\n{process.stderr[:1000]}")
         seconds, figures = (read_profile if profile else read_log)(folder / "log", case.event)
+        if ran_newtonpod((folder / "log").read_text()) != ("newtonpod" in options):
+            raise RunFailed(f"{shlex.join(command)}\ndid not use the solver that its options name")
         answer = read_vector(folder / "answer")
 
     def largest(label: str) -> float:

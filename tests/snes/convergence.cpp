@@ -225,3 +225,25 @@ TEST_P(Convergence, FixedNumberOfStepsGivesNewtonsIterates)
     EXPECT_EQ(solver.statistics().reduced_steps, 0);
   }
 }
+
+// sin(x - t) has a root every pi. Newton follows x = t, but a prediction that misses the turn lands nearer to the next.
+TEST(Roots, LoadReversalStaysOnItsBranch)
+{
+  for (const PetscReal stride : {0.5, 1.0, 1.15})
+    for (const char *options : {"", "-snes_linesearch_type nleqerr", "-ksp_knoll"}) {
+      Chain chain;
+      chain.diffusion = chain.decay = 0;
+      chain.advection = 0;
+      Problem problem(chain);
+      PetscReal load = 1;
+      problem.source = [](PetscReal, PetscReal) { return 0; };
+      problem.reaction = [&](PetscScalar x) { return PetscSinScalar(x - load); };
+      problem.slope = [&](PetscScalar x) { return PetscCosScalar(x - load); };
+      Solver solver(problem, std::string("-snes_type newtonpod ") + options);
+      for (int step = 0; step < 12; ++step) {
+        load += step < 6 ? stride : -stride;
+        solver.march(1);
+        EXPECT_LE(distance(solver.x, problem.vector(load)), 1e-6) << options << " " << stride << " " << step;
+      }
+    }
+}

@@ -206,8 +206,8 @@ TEST_P(Operators, NullSpaceComponentOfTheGuessIsKept)
   problem.source = [](PetscReal position, PetscReal time) {
     return std::cos(PETSC_PI * position) * (1 + time) + std::cos(2 * PETSC_PI * position) * std::sin(3 * time);
   };
-  for (const bool seeded : {false, true})
-    expectAccelerated("-pc_type jacobi -ksp_gmres_restart 70", [seeded](Solver &solver) {
+  for (const bool seeded : {false, true}) {
+    const auto totals = compareWithNewton("-pc_type jacobi -ksp_gmres_restart 70", [seeded](Solver &solver) {
       Owned<MatNullSpace> constants;
       ok(MatNullSpaceCreate(PETSC_COMM_WORLD, PETSC_TRUE, 0, nullptr, constants.out()));
       ok(MatSetNullSpace(solver.matrix, constants));
@@ -215,6 +215,10 @@ TEST_P(Operators, NullSpaceComponentOfTheGuessIsKept)
       solver.readOptions();
       if (seeded) ok(SNESNewtonPODAddSnapshot(solver.snes, solver.problem->vector(1)));
     });
+    EXPECT_GT(totals.reduced_steps, 0);
+    // The paper's Galerkin matrix is singular here, so rounding decides whether its iteration needs a rescue.
+    EXPECT_TRUE(totals.rescues == 0 || !adaptive());
+  }
 }
 
 TEST_P(Operators, NonlinearPreconditioningGivesNewtonsIterates)

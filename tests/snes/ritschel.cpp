@@ -104,3 +104,16 @@ TEST(Ritschel, EveryParameterIsAnOption)
                      "-snes_newtonpod_warmup 1 -snes_newtonpod_window 6 -snes_newtonpod_switch_tolerance 1e-4 "
                      "-snes_newtonpod_cutoff 1e-3");
 }
+
+TEST(RitschelWithIncrements, SolvesThatTheSubspaceFinishesKeepTheBasisAlive)
+{
+  Problem problem;
+  problem.removeReaction();
+  problem.source = [](PetscReal position, PetscReal time) { return position * time; };
+  Solver solver(problem, directSolver() + "-snes_type newtonpod -snes_newtonpod_algorithm ritschel "
+                                          "-snes_newtonpod_snapshots increments -snes_newtonpod_window 3");
+  solver.march(6);
+  const PetscInt fullSteps = solver.statistics().full_steps;
+  solver.march(12);
+  EXPECT_EQ(solver.statistics().full_steps, fullSteps);
+}
