@@ -18,8 +18,8 @@ PetscErrorCode setMonitor(PetscObject solver, const char *option, PetscViewer vi
 PetscErrorCode readOption(compat::OptionItems items, const char *option, const char *help, PetscInt &value);
 PetscErrorCode readOption(compat::OptionItems items, const char *option, const char *help, PetscReal &value);
 PetscErrorCode readFlag(compat::OptionItems items, const char *option, const char *help, PetscBool &value);
-PetscErrorCode readMonitor(PetscObject solver, compat::OptionItems items, const char *option, const char *help,
-                           OwnedViewer &monitor);
+PetscErrorCode readMonitor(PetscObject solver, compat::OptionItems PetscOptionsObject, const char *option,
+                           const char *help, OwnedViewer &monitor);
 
 // `names` lists the allowed values, and ends with a null pointer.
 PetscErrorCode readChoice(compat::OptionItems items, const char *option, const char *help, const char *const *names,

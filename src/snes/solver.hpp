@@ -54,7 +54,7 @@ PetscErrorCode solveAdaptively(Solver &solver, Iteration &iteration);
 PetscErrorCode solveAsInPaper(Solver &solver, Iteration &iteration);
 
 // The methods that read and show the settings.
-PetscErrorCode setFromOptions(SNES snes, compat::OptionItems items);
+PetscErrorCode setFromOptions(SNES snes, compat::OptionItems PetscOptionsObject);
 PetscErrorCode view(SNES snes, PetscViewer viewer);
 
 } // namespace newtonpod::snes
