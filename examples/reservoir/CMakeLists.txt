@@ -19,9 +19,9 @@ target_link_libraries(reservoir PRIVATE reservoir_model)
 install(TARGETS reservoir)
 
 if(PROJECT_IS_TOP_LEVEL)
-  # On all of the 60 x 220 cells, newtonls with PETSc's default linear solver takes most of a minute by itself.
+  # On all of the 60 x 220 cells, newtonls with PETSc's default linear solver takes half a minute by itself.
   add_custom_target(run
-                    COMMAND sh "${CMAKE_CURRENT_SOURCE_DIR}/compare_solvers.sh" "${PROJECT_BINARY_DIR}/run"
-                            ${NEWTONPOD_MPIEXEC} -n 2 $<TARGET_FILE:reservoir> -reservoir_grid 60,60,1
+                    COMMAND ${CMAKE_COMMAND} -E env PART=60,60,1 sh "${CMAKE_CURRENT_SOURCE_DIR}/compare_solvers.sh"
+                            "${PROJECT_BINARY_DIR}/run" ${NEWTONPOD_MPIEXEC} -n 2 $<TARGET_FILE:reservoir>
                     USES_TERMINAL VERBATIM)
 endif()

@@ -4,6 +4,7 @@
 #   compare_solvers.sh FOLDER COMMAND...
 #
 # COMMAND starts the reservoir program, as in `mpiexec -n 2 reservoir -reservoir_grid 60,20,1`. Logs and results go to FOLDER.
+# If PART is set, it is the grid for the slower pair of runs, those with PETSc's default linear solver.
 set -eu
 folder=$1
 shift
@@ -44,7 +45,8 @@ report() {
     function row(name) { printf "  %-24s %12s %12s\n", name, figure[1, name], figure[2, name] }
     END {
       printf "\n%s\n", title
-      row("solver"); row("solve seconds"); row("steps"); row("nonlinear iterations"); row("linear iterations")
+      row("solver"); row("grid"); row("solve seconds"); row("steps")
+      row("nonlinear iterations"); row("linear iterations")
       row("highest pressure MPa"); row("mass balance co2")
       printf "  speed-up %.2f; the final states differ by at most %s mol\n",
              figure[1, "solve seconds"] / figure[2, "solve seconds"], figure[2, "largest difference mol"]
@@ -52,14 +54,13 @@ report() {
 }
 
 newtonls_options=
-compare default "PETSc's default linear solver" "$@"
+compare default "PETSc's default linear solver" "$@" ${PART:+-reservoir_grid "$PART"}
 # newtonpod decides for itself when to factorise. newtonls needs to be told.
 newtonls_options="-pc_cpr_lag 20"
-# Each rank factorises the small pressure matrix itself. On a busy machine MUMPS would spend its time waiting for messages.
-compare cpr "-pc_type cpr" "$@" -pc_type cpr -cpr_pressure_pc_type redundant
+compare cpr "-pc_type cpr" "$@" -pc_type cpr
 
 echo
-head -n 3 "$folder/default-newtonpod.log"
+grep -e '^rock:' -e '^ranks:' "$folder/cpr-newtonpod.log"
 report default "PETSc's default linear solver"
-report cpr "-pc_type cpr -cpr_pressure_pc_type redundant (newtonls with $newtonls_options)"
-printf '\nResults: %s\n' "$folder/default-newtonpod.h5"
+report cpr "-pc_type cpr (newtonls with $newtonls_options)"
+printf '\nResults: %s\n' "$folder/cpr-newtonpod.h5"

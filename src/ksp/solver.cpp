@@ -113,7 +113,8 @@ PetscErrorCode Solver::improveGuess(KSP ksp, Subspace &subspace, Coefficients &w
                                           MATSEQSBAIJ, MATMPISBAIJ, MATSEQDENSE, MATMPIDENSE, ""));
   if (known && !stored) PetscCall(projection.verify(a));
   PetscCall(projection.update(a, subspace.window, {}));
-  PetscCall(projection.reduce(rhs, weights, residual_, after));
+  // The reduced residual only tells whether projecting a new matrix pays. The inner method computes the true one.
+  PetscCall(known && before > 0 ? projection.solve(rhs, weights) : projection.reduce(rhs, weights, residual_, after));
   if (!known && projection.size() >= 3) subspace.projecting.record(after < 0.5 * before);
   if (weights.empty()) return PETSC_SUCCESS;
 

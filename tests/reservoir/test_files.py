@@ -46,7 +46,7 @@ def test_inactive_cells_hold_nothing_and_pass_nothing(reservoir, tmp_path):
 @pytest.mark.parametrize("case", ["short", "long -ts_max_time 60"])
 def test_a_restart_on_other_ranks_ends_where_one_run_does(reservoir, tmp_path, case):
     (tmp_path / "wells.txt").write_text("0 1 1 1 0.1 0 0 1\n1.05 1 1 1 0.2 0 0 1\n6.5 12 9 1 0.1 0.5 0 0.5\n")
-    options = (SMALL, "-pc_type cpr -cpr_pressure_pc_type redundant -reservoir_wells wells.txt -reservoir_case", case)
+    options = (SMALL, "-pc_type cpr -reservoir_wells wells.txt -reservoir_case", case)
     whole = reservoir(*options)
     first = reservoir(*options, "-ts_max_steps 25 -reservoir_checkpoint saved.h5", ranks=2)
     rest = reservoir(*options, "-reservoir_restart saved.h5 -reservoir_checkpoint saved.h5", ranks=3)

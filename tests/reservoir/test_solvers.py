@@ -28,7 +28,7 @@ def assert_pressures(outcomes, lowest, highest):
 def test_solvers_agree_on_1_2_and_3_ranks(reservoir, field):
     grid = "-reservoir_grid 60,20,1" if field else "-reservoir_grid 20,15,1"
     # PETSc's default sends many more messages, which is slow when three ranks share two cores.
-    linear = {1: "", 2: "", 3: "-pc_type cpr -cpr_pressure_pc_type redundant"}
+    linear = {1: "", 2: "", 3: "-pc_type cpr"}
     outcomes = [reservoir(*field, grid, solver, linear[ranks], ranks=ranks) for solver in SOLVERS for ranks in linear]
     assert_agree(outcomes)
     assert all(outcome["newtonpod reduced steps"] > 0 for outcome in outcomes[3:])
@@ -38,8 +38,7 @@ def test_solvers_agree_on_1_2_and_3_ranks(reservoir, field):
 
 
 def test_the_whole_of_layer_1_gives_the_reference_pressures(reservoir, data):
-    options = ("-reservoir_rock", data / "spe10/layer01.grdecl", "-pc_type cpr -pc_cpr_lag 20",
-               "-cpr_pressure_pc_type redundant")
+    options = ("-reservoir_rock", data / "spe10/layer01.grdecl", "-pc_type cpr -pc_cpr_lag 20")
     outcomes = [reservoir(*options, solver, ranks=ranks) for solver, ranks in zip(SOLVERS, (1, 1, 2))]
     assert_agree(outcomes)
     assert_pressures(outcomes, 15.007238, 15.496585)

@@ -177,6 +177,8 @@ PetscErrorCode Cpr::create(PC pc)
 PetscErrorCode Cpr::choose_pressure_solver()
 {
   constexpr std::size_t largest_cut = 400;
+  // Up to this size, each rank factorises the whole pressure matrix sooner than MUMPS shares the work out.
+  constexpr std::size_t most_redundant = 50000;
   const Triple &size = flow_->grid().size;
   PC inner = nullptr;
   PetscMPIInt ranks = 0;
@@ -187,9 +189,10 @@ PetscErrorCode Cpr::choose_pressure_solver()
   PetscCallMPI(MPI_Comm_size(flow_->grid().comm, &ranks));
   PetscCall(PetscHasExternalPackage("mumps", &parallel_lu));
   PetscCall(PetscHasExternalPackage("hypre", &hypre));
+  const bool redundant = ranks > 1 && (!parallel_lu || cell_count(size) <= most_redundant);
   if (cell_count(size) / *std::max_element(size.begin(), size.end()) > largest_cut)
     PetscCall(PCSetType(inner, hypre ? PCHYPRE : PCGAMG));
-  else PetscCall(PCSetType(inner, ranks == 1 || parallel_lu ? PCLU : PCREDUNDANT));
+  else PetscCall(PCSetType(inner, redundant ? PCREDUNDANT : PCLU));
   PetscFunctionReturn(success);
 }
 
