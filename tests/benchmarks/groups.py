@@ -68,7 +68,9 @@ def paper(plan: Plan) -> Iterator[Contest]:
 
     for rows in plan.form.rows:
         yield Contest(f"lu-{rows}", plan.cases.short(rows=rows), three(DIRECT))
-    if plan.form.extras:
+    if plan.form.extras and not plan.cases.build.has_package("mumps"):
+        print("paper/mumps: skipped, since this PETSc was built without MUMPS")
+    elif plan.form.extras:
         yield Contest("mumps", plan.cases.short(), three(f"{DIRECT} -pc_factor_mat_solver_type mumps"))
 
 

@@ -52,8 +52,10 @@ def test_solvers_agree_on_other_layers(reservoir, data, tmp_path):
         assert_agree([reservoir(options, "-pc_type cpr", solver) for solver in SOLVERS])
 
 
-@pytest.mark.parametrize("pressure_solver", ["lu", "hypre"])
-def test_cpr_serves_both_solvers_in_parallel_with_gravity(reservoir, pressure_solver):
+@pytest.mark.parametrize("pressure_solver, package", [("lu", "mumps"), ("hypre", "hypre"), ("gamg", None)])
+def test_cpr_serves_both_solvers_in_parallel_with_gravity(build, reservoir, pressure_solver, package):
+    if package and not build.has_package(package):
+        pytest.skip(f"this PETSc was built without {package}")
     box = "-reservoir_grid 8,7,4 -reservoir_rock_dims 8,7,4 -ts_max_steps 10"
     direct = reservoir(box, NEWTON, "-pc_type lu")
     for solver in (NEWTON, "-snes_type newtonpod"):

@@ -52,6 +52,10 @@ class Build:
     def program(self, name: str) -> Path:
         return self.folder / "bin" / name
 
+    def has_package(self, name: str) -> bool:
+        """Whether PETSc was configured with this external package."""
+        return f"#define PETSC_HAVE_{name.upper()} " in Path(self.petsc_prefix, "include/petscconf.h").read_text()
+
     def environment(self) -> dict[str, str]:
         """The caller's environment, set for this build's PETSc and MPI and without the caller's PETSc options."""
         result = {name: value for name, value in os.environ.items() if name != "PETSC_OPTIONS"}

@@ -1,4 +1,7 @@
-"""The shared main() must fail when it should, or no other C++ test means anything."""
+"""The shared main() must fail when it should, and a skip be deserved, or no other test means anything."""
+import re
+from pathlib import Path
+
 import pytest
 
 
@@ -23,3 +26,10 @@ def test_a_fault_fails_the_program(run_case, case, report):
     result = run_case(case)
     assert result.returncode != 0
     assert report in result.stdout + result.stderr
+
+
+@pytest.mark.parametrize("package", ["mumps", "hypre", "hdf5", "nonesuch"])
+def test_packages_are_those_that_petsc_reports(build, package):
+    header = Path(build.petsc_prefix, "include/petscconf.h").read_text()
+    listed = re.search(r'PETSC_HAVE_PACKAGES "(.*)"', header)[1].split(":")
+    assert build.has_package(package) == (package in listed)
