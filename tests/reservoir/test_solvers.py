@@ -102,11 +102,12 @@ def test_a_scale_model_gives_the_same_state(reservoir, tmp_path, scale):
 
 
 def test_nothing_leaks(reservoir):
-    outcome = reservoir(SMALL, "-reservoir_case long -ts_max_steps 15 -pc_type cpr -cpr_smoother_pc_type bjacobi",
-                        "-reservoir_output out.h5 -reservoir_checkpoint end.h5",
-                        "-malloc_dump -objects_dump -options_left", ranks=2)
-    assert not re.search(r"^\[ *\d+\]|never freed", outcome.text, re.MULTILINE)
-    assert "no unused options" in outcome.text
+    options = (SMALL, "-reservoir_case long -ts_max_steps 15 -pc_type cpr -cpr_smoother_pc_type bjacobi",
+               "-reservoir_output out.h5 -reservoir_checkpoint end.h5")
+    dump = reservoir(*options, "-malloc_dump -objects_dump", ranks=2).text
+    assert not re.search(r"^\[ *\d+\]|never freed", dump, re.MULTILINE)
+    # This is a run of its own, since in PETSc 3.22 -options_left opens a viewer that -objects_dump then reports.
+    assert "no unused options" in reservoir(*options, "-options_left", ranks=2).text
 
 
 def test_make_run_compares_both_solvers(build, run, tmp_path):
