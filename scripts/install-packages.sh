@@ -68,7 +68,10 @@ for_test() {
   want git 'Git, to test FetchContent' has_program git
   want python3-opm-common "OPM's parser, to cross-check the rock reader" has_module opm
   if uses_debian_petsc; then
-    want python3-petsc4py-real 'petsc4py, to test the Python example' has_package python3-petsc4py-real
+    # The first holds the module, and the second puts it on Python's path.
+    for package in python3-petsc4py-real python3-petsc4py; do
+      want $package 'for petsc4py, to test the Python example' has_package $package
+    done
     for package in libxdmf-dev libxml2-dev libboost-dev; do
       want $package 'for the XDMF library, to cross-check the XDMF files' has_package $package
     done
