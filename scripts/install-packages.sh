@@ -70,7 +70,7 @@ for_test() {
   if uses_debian_petsc; then
     # The first holds the module, and the second puts it on Python's path.
     for package in python3-petsc4py-real python3-petsc4py; do
-      want $package 'for petsc4py, to test the Python example' has_package $package
+      want $package 'for petsc4py, to test the Python package and example' has_package $package
     done
     for package in libxdmf-dev libxml2-dev libboost-dev; do
       want $package 'for the XDMF library, to cross-check the XDMF files' has_package $package
@@ -95,8 +95,9 @@ for_ci() {
   # These rank below the real 32-bit build in Debian's alternatives, so the default PETSc stays as it is.
   series=$(petsc_series)
   for package in "libpetsc64-real$series-dev" "libslepc64-real$series-dev" \
-    "libpetsc-complex$series-dev" "libslepc-complex$series-dev"; do
-    need "$package" 'another build of PETSc or SLEPc' has_package "$package"
+    "libpetsc-complex$series-dev" "libslepc-complex$series-dev" \
+    "python3-petsc4py-64-real$series" "python3-petsc4py-complex$series"; do
+    need "$package" 'another build of PETSc, SLEPc or petsc4py' has_package "$package"
   done
 }
 

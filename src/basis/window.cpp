@@ -1,6 +1,6 @@
 #include "basis/window.hpp"
 
-#include "support/package.hpp"
+#include "plugin/package.hpp"
 
 #include <algorithm>
 

@@ -4,10 +4,9 @@
 // preconditioner, convergence test, monitors and history, so the tolerances mean what they mean for any other type.
 #pragma once
 
-#include "host/ksp_type.hpp"
+#include "plugin/backoff.hpp"
+#include "plugin/options.hpp"
 #include "projection/projection.hpp"
-#include "support/backoff.hpp"
-#include "support/options.hpp"
 
 #include <newtonpod.h>
 
@@ -21,9 +20,7 @@ struct Subspace {
   Backoff projecting;
 };
 
-PetscErrorCode create(KSP ksp);
-
-class Solver : public host::KspType
+class Solver
 {
 public:
   static constexpr PetscInt defaultWindow = 10;
@@ -34,22 +31,25 @@ public:
   KSPNewtonPODStatistics statistics{};
   Subspace forward, transposed;
 
-  static Solver &of(KSP ksp) { return static_cast<Solver &>(host::typeOf(ksp)); }
+  static Solver &of(KSP ksp) { return *static_cast<Solver *>(ksp->data); }
 
   PetscInt windowLength() const { return window == PETSC_DECIDE ? defaultWindow : window; }
   // Fits a window to the settings and to vectors like `model`.
   PetscErrorCode prepare(Subspace &subspace, Vec model) const;
+  // The inner KSP, with the outer one's prefix and preconditioner as they are now.
+  PetscErrorCode inner(KSP outer, KSP &result);
 
-  PetscErrorCode solve(KSP ksp) override;
+  PetscErrorCode setUp(KSP ksp);
+  PetscErrorCode solve(KSP ksp);
   // Keeps the windows. The next solve checks that they still fit.
-  PetscErrorCode reset() override;
-  PetscErrorCode setFromOptions(KSP ksp, host::OptionItems PetscOptionsObject) override;
-  PetscErrorCode view(KSP ksp, PetscViewer viewer) override;
+  PetscErrorCode reset();
 
 private:
   PetscErrorCode improveGuess(KSP ksp, Subspace &subspace, Coefficients &weights);
+  PetscErrorCode solveInner(KSP ksp, bool zeroGuess);
   PetscErrorCode show(KSP ksp, PetscInt basis) const;
 
+  Owned<KSP, KSPDestroy> inner_;
   OwnedVec guess_, work_, residual_, rhs_;
 };
 

@@ -1,6 +1,6 @@
 #include "projection/projection.hpp"
 
-#include "support/package.hpp"
+#include "plugin/package.hpp"
 
 namespace newtonpod
 {

@@ -15,7 +15,7 @@ constexpr const char *jacobianUpdates[] = {"default", "fresh", "reuse", nullptr}
 class Reader
 {
 public:
-  Reader(SNES snes, host::OptionItems items) : snes_(snes), items_(items) {}
+  Reader(SNES snes, compat::OptionItems items) : snes_(snes), items_(items) {}
 
   template <class Value>
   PetscErrorCode number(const char *option, const char *help, Value value, PetscErrorCode (*set)(SNES, Value)) const
@@ -35,20 +35,20 @@ public:
 
 private:
   SNES snes_;
-  host::OptionItems items_;
+  compat::OptionItems items_;
 };
 
-PetscErrorCode viewReasons(PetscViewer viewer, const Reasons &reasons)
+// An option that repeats PETSc's default still says that the user has decided.
+PetscErrorCode noteUsersChoices(SNES snes, Solver &solver)
 {
-  for (const Reasons::Entry &entry : reasons.entries()) {
-    PetscCall(PetscViewerASCIIPrintf(viewer, "  gave up shortcuts in %" PetscInt_FMT " solve%s: %s\n", entry.count,
-                                     entry.count == 1 ? "" : "s", entry.cause));
-    PetscCall(PetscViewerASCIIPrintf(viewer, "    advice: %s\n", entry.advice));
-  }
-  return PETSC_SUCCESS;
+  KSP ksp = nullptr;
+  PetscCall(SNESGetKSP(snes, &ksp));
+  PetscCall(hasOption(asObject(snes), "-snes_lag_jacobian", solver.jacobian.lag.optionGiven));
+  PetscCall(hasOption(asObject(snes), "-snes_lag_preconditioner", solver.preconditioner.lag.optionGiven));
+  return hasOption(asObject(ksp), "-ksp_rtol", solver.linear.toleranceOptionGiven);
 }
 
-PetscErrorCode readSettings(SNES snes, host::OptionItems items)
+PetscErrorCode readSettings(SNES snes, compat::OptionItems items)
 {
   Settings &settings = Solver::of(snes).settings;
   const Reader read(snes, items);
@@ -72,28 +72,26 @@ PetscErrorCode readSettings(SNES snes, host::OptionItems items)
                      settings.rescue));
   PetscCall(
       readFlag(items, "-snes_newtonpod_iterate", "Solve to the tolerance under rosw and pseudo too", settings.iterate));
-  return readMonitor(asObject(snes), items, "-snes_newtonpod_monitor", "Print a line for each step",
-                     Solver::of(snes).journal.monitor);
+  return readMonitor(asObject(snes), items, "-snes_newtonpod_monitor", "Print a line for each step", settings.monitor);
 }
 
 } // namespace
 
-PetscErrorCode Solver::setFromOptions(SNES snes, host::OptionItems PetscOptionsObject)
+PetscErrorCode setFromOptions(SNES snes, compat::OptionItems PetscOptionsObject)
 {
   PetscOptionsHeadBegin(PetscOptionsObject, "SNES newtonpod options");
-  PetscCall(readSettings(snes, PetscOptionsObject));
-  // An option that repeats PETSc's default still says that the user has decided.
-  PetscCall(hasOption(asObject(snes), "-snes_lag_jacobian", jacobian_.lag.optionGiven));
-  PetscCall(hasOption(asObject(snes), "-snes_lag_preconditioner", linear_.preconditioner.lag.optionGiven));
-  return hasOption(asObject(host::Snes(snes).ksp()), "-ksp_rtol", linear_.toleranceOptionGiven);
+  PetscCall(withoutExceptions([&] { return readSettings(snes, PetscOptionsObject); }));
+  PetscCall(noteUsersChoices(snes, Solver::of(snes)));
+  return PETSC_SUCCESS;
 }
 
-PetscErrorCode Solver::view(SNES snes, PetscViewer viewer)
+PetscErrorCode view(SNES snes, PetscViewer viewer)
 {
   if (!hasType(viewer, PETSCVIEWERASCII)) return PETSC_SUCCESS;
-  const SNESNewtonPODStatistics &totals = journal.totals;
+  const Settings &settings = Solver::of(snes).settings;
+  const SNESNewtonPODStatistics &totals = Solver::of(snes).statistics;
   PetscInt size = 0, modes = 0;
-  if (Vec residual = host::Snes(snes).residual()) PetscCall(VecGetSize(residual, &size));
+  if (snes->vec_func) PetscCall(VecGetSize(snes->vec_func, &size));
   PetscCall(SNESNewtonPODGetBasisSize(snes, &modes));
   PetscCall(viewLine(viewer, "algorithm", algorithms[settings.algorithm]));
   PetscCall(viewLine(viewer, "window", settings.windowLength(size)));
@@ -106,15 +104,14 @@ PetscErrorCode Solver::view(SNES snes, PetscViewer viewer)
   else PetscCall(viewLine(viewer, "switch tolerance", settings.switchTolerance));
   PetscCall(viewLine(viewer, "rescue", settings.rescue ? "true" : "false"));
   PetscCall(viewLine(viewer, "iterate", settings.iterate ? "true" : "false"));
-  PetscCall(viewLine(viewer, "monitor", journal.monitor ? "true" : "false"));
+  PetscCall(viewLine(viewer, "monitor", settings.monitor ? "true" : "false"));
   PetscCall(viewLine(viewer, "basis size", modes));
   PetscCall(viewLine(viewer, "total solves", totals.solves));
   PetscCall(viewLine(viewer, "total reduced steps", totals.reduced_steps));
   PetscCall(viewLine(viewer, "total full steps", totals.full_steps));
   PetscCall(viewLine(viewer, "total Jacobians", totals.jacobians));
   PetscCall(viewLine(viewer, "total preconditioner builds", totals.preconditioner_builds));
-  PetscCall(viewLine(viewer, "total rescues", totals.rescues));
-  return viewReasons(viewer, reasons());
+  return viewLine(viewer, "total rescues", totals.rescues);
 }
 
 } // namespace newtonpod::snes

@@ -25,44 +25,18 @@ def printed(output: str, label: str) -> float:
 
 
 @dataclass(frozen=True)
-class Build:
-    """A configured build folder. CMake records the other fields in its harness.json."""
+class Launcher:
+    """Runs programs under one MPI."""
 
-    folder: Path
     mpiexec: str
     mpi_environment: list[str]
-    petsc_dir: str
-    petsc_arch: str
-    slepc_dir: str
-    petsc_prefix: str
-    petsc_version: str
-    pkg_config_path: str
-    version: str
-
-    @classmethod
-    def load(cls) -> "Build":
-        """The build that NEWTONPOD_BUILD_DIR names, or else build/."""
-        folder = Path(os.environ.get("NEWTONPOD_BUILD_DIR", SOURCE / "build")).resolve()
-        return cls(folder, **json.loads((folder / "harness.json").read_text()))
-
-    @property
-    def library(self) -> Path:
-        return self.folder / "lib/libnewtonpod.so"
-
-    def program(self, name: str) -> Path:
-        return self.folder / "bin" / name
-
-    def has_package(self, name: str) -> bool:
-        """Whether PETSc was configured with this external package."""
-        return f"#define PETSC_HAVE_{name.upper()} " in Path(self.petsc_prefix, "include/petscconf.h").read_text()
 
     def environment(self) -> dict[str, str]:
-        """The caller's environment, set for this build's PETSc and MPI and without the caller's PETSc options."""
+        """The caller's environment, set for this MPI and without the caller's PETSc options."""
         result = {name: value for name, value in os.environ.items() if name != "PETSC_OPTIONS"}
         for pair in self.mpi_environment:
             name, value = pair.split("=", 1)
             result[name] = value
-        result["PKG_CONFIG_PATH"] = self.pkg_config_path
         return result
 
     def run(self, *command: object, ranks: Optional[int] = None, check: bool = True, timeout: float = 300,
@@ -82,3 +56,37 @@ class Build:
         if check and process.returncode != 0:
             raise CommandFailed(f"{shlex.join(words)}\nexited with {process.returncode}\n{stdout}{stderr}")
         return subprocess.CompletedProcess(words, process.returncode, stdout, stderr)
+
+
+@dataclass(frozen=True)
+class Build(Launcher):
+    """A configured build folder. CMake records the other fields in its harness.json."""
+
+    folder: Path
+    petsc_dir: str
+    petsc_arch: str
+    slepc_dir: str
+    petsc_prefix: str
+    petsc_version: str
+    pkg_config_path: str
+    version: str
+
+    @classmethod
+    def load(cls) -> "Build":
+        """The build that NEWTONPOD_BUILD_DIR names, or else build/."""
+        folder = Path(os.environ.get("NEWTONPOD_BUILD_DIR", SOURCE / "build")).resolve()
+        return cls(folder=folder, **json.loads((folder / "harness.json").read_text()))
+
+    @property
+    def library(self) -> Path:
+        return self.folder / "lib/libnewtonpod.so"
+
+    def program(self, name: str) -> Path:
+        return self.folder / "bin" / name
+
+    def has_package(self, name: str) -> bool:
+        """Whether PETSc was configured with this external package."""
+        return f"#define PETSC_HAVE_{name.upper()} " in Path(self.petsc_prefix, "include/petscconf.h").read_text()
+
+    def environment(self) -> dict[str, str]:
+        return {**super().environment(), "PKG_CONFIG_PATH": self.pkg_config_path}

@@ -1,4 +1,4 @@
-#include "support/backoff.hpp"
+#include "plugin/backoff.hpp"
 
 #include <gtest/gtest.h>
 

@@ -1,0 +1,16 @@
+// SNESSetType() destroys the line search of a SNES that already has a type, before the new type's constructor runs.
+// A host that chooses newtonls, installs a pre- or post-check and then reads -snes_type newtonpod would lose the check
+// without a word. So newtonls is registered again with a destructor that leaves its line search on the SNES.
+#pragma once
+
+#include "plugin/compat.hpp"
+
+namespace newtonpod
+{
+
+PetscErrorCode keepLineSearches();
+
+// Gives the SNES back the line search that it had as newtonls, if any.
+PetscErrorCode adoptLineSearch(SNES snes);
+
+} // namespace newtonpod

@@ -1,0 +1,72 @@
+"""python -m newtonpod: a program runs as under plain python, but for its solvers."""
+import pytest
+
+SOLVE = """
+    import sys, petsc4py
+    {start}
+    from petsc4py import PETSc
+    from sequence import nonlinear_solver, solve_all
+    snes = nonlinear_solver("flow_")
+    {configure}
+    PETSc.Sys.Print(solve_all(snes).norm(), snes.getType(), PETSc.COMM_WORLD.size)"""
+
+SURROUNDINGS = """
+    import atexit, pickle, sys
+    class Point: pass
+    print(sys.argv, sys.path, __name__, __file__, __package__, __spec__ and __spec__.name)
+    print(vars(sys.modules["__main__"]) is globals(), type(pickle.loads(pickle.dumps(Point()))))"""
+
+
+def both(python, *command):
+    results = [python(*launcher, *command, check=False) for launcher in ([], ["-m", "newtonpod"])]
+    return [(result.returncode, result.stdout, result.stderr) for result in results]
+
+
+def test_a_script_finds_the_surroundings_of_plain_python(python, write, tmp_path):
+    write("folder/script.py", SURROUNDINGS + "\n    atexit.register(lambda: print(len(pickle.dumps(Point()))))")
+    (tmp_path / "link").symlink_to("folder/script.py")
+    for script in "folder/script.py", "link":
+        plain, launched = both(python, script, "-h", "--", "two words", "", "other.py")
+        assert launched == plain and plain[0] == 0
+
+
+def test_a_module_and_a_folder_run_too(python, write):
+    write("folder/__main__.py", SURROUNDINGS)
+    plain, launched = both(python, "-m", "folder", "-x")
+    assert launched == plain and plain[0] == 0
+    assert "['folder', '-x']" in python("-m", "newtonpod", "folder", "-x").stdout
+
+
+@pytest.mark.parametrize("source, code", [("raise SystemExit(7)", 7), ("raise SystemExit('why')", 1), ("1 / 0", 1),
+                                          ("1 +", 1), ("raise KeyboardInterrupt", -2)])
+def test_a_script_ends_as_under_plain_python(python, write, source, code):
+    plain, launched = both(python, write("script.py", source))
+    assert launched == plain and plain[0] == code
+
+
+@pytest.mark.parametrize("words, message", [([], "no script was named"), (["-snes_view"], "no script was named"),
+                                            (["absent.py"], "absent.py: No such file")])
+def test_a_missing_script_is_named(python, words, message):
+    result = python("-m", "newtonpod", *words, check=False)
+    assert result.returncode == 2 and message in result.stderr
+
+
+@pytest.mark.parametrize("start", ["", "petsc4py.init(sys.argv)"])
+@pytest.mark.parametrize("words, script", [(["-shift", "-1", "-flag"], "a.py"), (["-flag", "-shift", "-1"], "a"),
+                                           (["-shift", "-1", "-flag", "--"], "a")])
+def test_options_before_the_script_reach_petsc_alone(python, write, start, words, script):
+    write(script, f"""
+        import sys, petsc4py
+        {start}
+        from petsc4py import PETSc
+        options = PETSc.Options()
+        assert sys.argv[1:] == ["mesh", "-own", "3"]
+        assert options.getBool("flag") and options.getInt("shift") == -1 and options.hasName("own") == {bool(start)}""")
+    python("-m", "newtonpod", *words, script, "mesh", "-own", 3)
+
+
+@pytest.mark.parametrize("start", ["", "petsc4py.init(sys.argv)"])
+def test_an_option_that_petsc_never_sees_is_pointed_out(python, write, start):
+    script = write("script.py", SOLVE.format(start=start, configure=""))
+    result = python("-m", "newtonpod", script, "-snes_newtonpod_window", 5, ranks=2)
+    assert result.stderr.count("has not handed -snes_newtonpod_window to PETSc") == (0 if start else 1)

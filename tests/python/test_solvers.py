@@ -1,0 +1,93 @@
+"""The package's functions on petsc4py's SNES and KSP."""
+import textwrap
+
+import pytest
+
+PREAMBLE = """
+import dataclasses, numpy as np, pytest, newtonpod
+from petsc4py import PETSc
+from sequence import matrix, nonlinear_solver, solve_all, wave
+
+def make(kind, type="newtonpod", **options):
+    if kind == "SNES":
+        solver = nonlinear_solver()
+    else:
+        solver = PETSc.KSP().create()
+        solver.setOperators(matrix())
+    for name, value in {f"{kind.lower()}_type": type, **options}.items():
+        PETSc.Options()[name] = value
+    solver.setFromOptions()
+    return solver
+"""
+
+
+@pytest.fixture
+def check(program):
+    return lambda source, **settings: program(PREAMBLE + textwrap.dedent(source), **settings)
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_the_totals_count_what_was_done(check, ranks):
+    check("""
+        PETSc.Log.begin()
+        snes = make("SNES")
+        u = solve_all(snes)
+        totals = newtonpod.statistics(snes)
+        assert totals.solves == 12 and totals.reduced_steps > 0 and totals.full_steps > 0 and totals.rescues == 0
+        assert totals.jacobians == PETSc.Log.Event("SNESJacobianEval").getPerfInfo()["count"]
+        assert (u - solve_all(make("SNES", "newtonls"))).norm() < 1e-6 * u.norm()
+
+        ksp = make("KSP")
+        solve_all(ksp)
+        totals = newtonpod.statistics(ksp)
+        assert totals.solves == 12 and 0 < totals.reduced_solves < 12 and totals.inner_iterations > 0""", ranks=ranks)
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_the_window_is_seeded_read_and_cleared(check, ranks):
+    check("""
+        phase = (3 + 4j) / 5 if np.iscomplexobj(PETSc.ScalarType()) else 1
+        for solver in make("SNES"), make("KSP"):
+            assert newtonpod.basis(solver) == []
+            seeds = [phase * wave(1), wave(1) + wave(2)]
+            for seed in seeds:
+                newtonpod.add_snapshot(solver, seed)
+            first, second = newtonpod.basis(solver)
+            assert first.singular_value > second.singular_value > 0
+            assert [first.vector.norm(), abs(first.vector.dot(second.vector))] == pytest.approx([1, 0], abs=1e-10)
+            for seed in seeds:
+                inside = np.hypot(abs(seed.dot(first.vector)), abs(seed.dot(second.vector)))
+                assert inside == pytest.approx(seed.norm())
+            newtonpod.clear_window(solver)
+            assert newtonpod.basis(solver) == []
+            solve_all(solver)
+            assert abs(newtonpod.basis(solver)[0].vector.dot(wave(1))) > 0.9 * wave(1).norm()""", ranks=ranks)
+
+
+def test_mistakes_become_exceptions_and_the_solver_lives_on(check):
+    check("""
+        snes, other = make("SNES"), make("SNES", "newtonls")
+        with pytest.raises(PETSc.Error, match="newtonpod"):
+            newtonpod.statistics(other)
+        newtonpod.add_snapshot(other, wave(1))
+        newtonpod.clear_window(other)
+        with pytest.raises(TypeError, match="expected a PETSc.SNES or a PETSc.KSP, not Vec"):
+            newtonpod.basis(wave(1))
+        with pytest.raises(TypeError, match="expected a PETSc.Vec, not ndarray"):
+            newtonpod.add_snapshot(snes, np.ones(3))
+        with pytest.raises(ValueError, match="this SNES has not been created"):
+            newtonpod.statistics(PETSc.SNES())
+        with pytest.raises(ValueError, match="this Vec .* has been destroyed"):
+            newtonpod.add_snapshot(snes, wave(1).destroy())
+        solve_all(snes)
+        assert newtonpod.statistics(snes).solves == 12""")
+
+
+def test_an_exception_in_a_callback_reaches_the_caller(check):
+    check("""
+        snes = make("SNES")
+        solve_all(snes)
+        snes.setFunction(lambda *_: 1 / 0, wave(0))
+        with pytest.raises((ZeroDivisionError, PETSc.Error)) as raised:
+            solve_all(snes)
+        assert isinstance(raised.value.__cause__ or raised.value, ZeroDivisionError)""")
