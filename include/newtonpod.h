@@ -115,6 +115,13 @@ NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODGetMonitor(SNES snes, PetscViewer *
 
 NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODGetStatistics(SNES snes, SNESNewtonPODStatistics *statistics);
 
+/* Why shortcuts were given up: the reasons that have occurred, numbered from 0 in the order in which they first did.
+   `count` is the number of solves, and `advice` names the setting that would help. Any of the three may be NULL. The
+   strings belong to the library. */
+NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODGetNumberReasons(SNES snes, PetscInt *number);
+NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODGetReason(SNES snes, PetscInt index, const char **cause, PetscInt *count,
+                                                       const char **advice);
+
 /* Copies a direction in which solutions are expected to move into the window, as its newest snapshot. */
 NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODAddSnapshot(SNES snes, Vec snapshot);
 /* Forgets every snapshot. */

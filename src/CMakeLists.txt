@@ -5,38 +5,48 @@ add_library(
   basis/small.cpp
   basis/tall.cpp
   basis/window.cpp
+  host/ksp.cpp
+  host/ksp_type.cpp
+  host/line_search.cpp
+  host/line_search_keeper.cpp
+  host/pc.cpp
+  host/snes.cpp
+  host/snes_type.cpp
+  host/state.cpp
+  host/zero_pivot.cpp
   ksp/api.cpp
   ksp/solver.cpp
   ksp/type.cpp
-  plugin/line_search_keeper.cpp
-  plugin/options.cpp
+  linear/gcr.cpp
+  linear/linear_solver.cpp
+  linear/preconditioner.cpp
+  newton/adaptive.cpp
+  newton/history.cpp
+  newton/iteration.cpp
+  newton/jacobian.cpp
+  newton/journal.cpp
+  newton/policy.cpp
+  newton/reasons.cpp
+  newton/ritschel.cpp
+  newton/step_error.cpp
   plugin/package.cpp
   projection/halo.cpp
   projection/kernels.cpp
   projection/product.cpp
   projection/projection.cpp
   projection/small_solver.cpp
-  snes/adaptive.cpp
   snes/api.cpp
-  snes/gcr.cpp
-  snes/history.cpp
-  snes/iteration.cpp
-  snes/jacobian.cpp
-  snes/linear_solver.cpp
   snes/options.cpp
   snes/plain.cpp
-  snes/policy.cpp
-  snes/preconditioner.cpp
-  snes/ritschel.cpp
-  snes/step_error.cpp
   snes/type.cpp
-  snes/zero_pivot.cpp)
+  support/options.cpp
+  support/package.cpp)
 target_include_directories(newtonpod_objects PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}/include")
 # The BLAS and LAPACK must be PETSc's own, whose integer size and symbol names its headers describe.
 newtonpod_petsc_variable(blas_flags BLASLAPACK_LIB)
 newtonpod_import(newtonpod::blas ${blas_flags})
 target_link_libraries(newtonpod_objects PUBLIC newtonpod::slepc newtonpod::blas)
-target_precompile_headers(newtonpod_objects PRIVATE plugin/compat.hpp <algorithm> <deque> <vector>)
+target_precompile_headers(newtonpod_objects PRIVATE host/compat.hpp <petscts.h> <algorithm> <functional> <deque> <vector>)
 set_target_properties(newtonpod_objects PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
 # Strict ISO C++ would keep the kernels from using fused multiply-add.
 set_source_files_properties(projection/kernels.cpp PROPERTIES COMPILE_OPTIONS "-O3;-ffp-contract=fast"

@@ -1,6 +1,6 @@
 #include "basis/pod.hpp"
 
-#include "plugin/package.hpp"
+#include "support/package.hpp"
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
 // Vectors and matrices whose size is that of the window. Every rank holds the same copy.
 #pragma once
 
-#include "plugin/scope.hpp"
+#include "support/scope.hpp"
 
 #include <cstddef>
 #include <vector>

@@ -1,6 +1,6 @@
 #include "basis/tall.hpp"
 
-#include "plugin/package.hpp"
+#include "support/package.hpp"
 
 #include <petscblaslapack.h>
 
@@ -44,14 +44,14 @@ PetscErrorCode Tall::create(Vec model, PetscInt capacity)
   PetscCall(BVSetSizes(bv_, rows_, ranges_.back(), capacity));
   PetscCall(BVSetType(bv_, BVSVEC));
   capacity_ = capacity;
-  return compat::leadingDimension(bv_, &stride_);
+  return host::leadingDimension(bv_, &stride_);
 }
 
 PetscErrorCode Tall::grow(PetscInt capacity)
 {
   PetscCall(BVResize(bv_, capacity, PETSC_TRUE));
   capacity_ = capacity;
-  return compat::leadingDimension(bv_, &stride_);
+  return host::leadingDimension(bv_, &stride_);
 }
 
 PetscErrorCode Tall::matches(Vec vector, bool &same) const

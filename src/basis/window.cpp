@@ -1,6 +1,6 @@
 #include "basis/window.hpp"
 
-#include "plugin/package.hpp"
+#include "support/package.hpp"
 
 #include <algorithm>
 

@@ -1,5 +1,5 @@
 // The C API of the KSP type.
-#include "plugin/api.hpp"
+#include "support/api.hpp"
 #include "ksp/solver.hpp"
 
 using namespace newtonpod;
@@ -8,7 +8,7 @@ using newtonpod::ksp::Solver;
 PetscErrorCode KSPNewtonPODGetInnerKSP(KSP ksp, KSP *inner)
 {
   PetscCheck(inner, PETSC_COMM_SELF, PETSC_ERR_ARG_NULL, "The pointer for the result is NULL");
-  return asOurs<Solver>(ksp, [&](Solver &solver) { return solver.inner(ksp, *inner); });
+  return asOurs<Solver>(ksp, [&](Solver &) { return host::getInner(ksp, *inner); });
 }
 
 PetscErrorCode KSPNewtonPODSetWindow(KSP ksp, PetscInt window)
@@ -58,7 +58,7 @@ PetscErrorCode KSPNewtonPODGetStatistics(KSP ksp, KSPNewtonPODStatistics *statis
 PetscErrorCode KSPNewtonPODAddSnapshot(KSP ksp, Vec snapshot)
 {
   return ifOurs<Solver>(ksp, [&](Solver &solver) {
-    PetscCall(checkSnapshot(asObject(ksp), snapshot, ksp->vec_sol));
+    PetscCall(checkSnapshot(asObject(ksp), snapshot, valueOf(KSPGetSolution, ksp)));
     PetscCall(solver.prepare(solver.forward, snapshot));
     return solver.forward.window.add(snapshot);
   });

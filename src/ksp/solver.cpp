@@ -1,6 +1,6 @@
 #include "ksp/solver.hpp"
 
-#include "plugin/package.hpp"
+#include "support/package.hpp"
 
 #include <array>
 
@@ -9,24 +9,10 @@ namespace newtonpod::ksp
 namespace
 {
 
-PetscErrorCode forwardMonitor(KSP, PetscInt iteration, PetscReal norm, void *context)
+PetscErrorCode solveInner(KSP ksp, bool zeroGuess)
 {
-  KSP outer = static_cast<KSP>(context);
-  outer->its = iteration;
-  outer->rnorm = norm;
-  PetscCall(KSPLogResidualHistory(outer, norm));
-  return KSPMonitor(outer, iteration, norm);
-}
-
-PetscErrorCode forwardTest(KSP inner, PetscInt iteration, PetscReal norm, KSPConvergedReason *reason, void *context)
-{
-  KSP outer = static_cast<KSP>(context);
-  outer->its = iteration;
-  outer->rnorm = norm;
-  PetscCall(outer->converged(outer, iteration, norm, reason, outer->cnvP));
-  inner->rnorm0 = outer->rnorm0; // some methods read these themselves
-  inner->ttol = outer->ttol;
-  return PETSC_SUCCESS;
+  const LoggedEvent event(events.full);
+  return host::solveWithInner(ksp, zeroGuess);
 }
 
 PetscErrorCode removeNullSpace(const Operator &a, Vec vector)
@@ -50,53 +36,26 @@ PetscErrorCode Solver::prepare(Subspace &subspace, Vec model) const
   return subspace.window.prepare(model, windowLength());
 }
 
-PetscErrorCode Solver::inner(KSP outer, KSP &result)
-{
-  if (!inner_) {
-    PetscCall(KSPCreate(asObject(outer)->comm, inner_.put()));
-    PetscCall(PetscObjectIncrementTabLevel(asObject<KSP>(inner_), asObject(outer), 1));
-    PetscCall(KSPSetSkipPCSetFromOptions(inner_, PETSC_TRUE));
-    PetscCall(KSPSetType(inner_, KSPGMRES));
-    PetscCall(KSPMonitorSet(inner_, forwardMonitor, outer, nullptr));
-  }
-  PC pc = nullptr;
-  result = inner_;
-  PetscCall(KSPGetPC(outer, &pc));
-  if (result->pc != pc) PetscCall(KSPSetPC(result, pc));
-  // KSPSetOptionsPrefix() would rename the shared preconditioner too.
-  PetscCall(PetscObjectSetOptions(asObject(result), asObject(outer)->options));
-  PetscCall(PetscObjectSetOptionsPrefix(asObject(result), asObject(outer)->prefix));
-  return PetscObjectAppendOptionsPrefix(asObject(result), "newtonpod_");
-}
-
-PetscErrorCode Solver::setUp(KSP ksp)
-{
-  KSP method = nullptr;
-  PetscCall(inner(ksp, method));
-  if (method->setupstage == KSP_SETUP_NEWRHS) method->setupstage = KSP_SETUP_NEWMATRIX;
-  return PETSC_SUCCESS;
-}
-
 PetscErrorCode Solver::reset()
 {
   for (OwnedVec *vector : {&guess_, &work_, &residual_, &rhs_}) vector->reset();
-  KSP method = inner_;
-  if (!method) return PETSC_SUCCESS;
-  PetscCall(PCDestroy(&method->pc)); // whether to reset it is up to the outer KSP
-  return KSPReset(method);
+  return PETSC_SUCCESS;
 }
 
 // Adds the reduced solution to the guess. `weights` is empty if there is none.
 PetscErrorCode Solver::improveGuess(KSP ksp, Subspace &subspace, Coefficients &weights)
 {
-  PetscCall(ensureVector(ksp->vec_sol, work_));
-  PetscCall(ensureVector(ksp->vec_rhs, residual_));
-  const Operator a{ksp->pc->mat, work_, residual_, ksp->transpose_solve != PETSC_FALSE};
+  Vec b = valueOf(KSPGetRhs, ksp), x = valueOf(KSPGetSolution, ksp);
+  Mat matrix = nullptr;
+  PetscCall(KSPGetOperators(ksp, &matrix, nullptr));
+  PetscCall(ensureVector(x, work_));
+  PetscCall(ensureVector(b, residual_));
+  const Operator a{matrix, work_, residual_, host::solvesTransposed(ksp)};
   Projection &projection = subspace.projection;
-  Vec rhs = ksp->vec_rhs;
-  if (!ksp->guess_zero) {
-    PetscCall(ensureVector(ksp->vec_rhs, rhs_));
-    PetscCall(residualOf(a, ksp->vec_rhs, ksp->vec_sol, rhs_));
+  Vec rhs = b;
+  if (valueOf(KSPGetInitialGuessNonzero, ksp)) {
+    PetscCall(ensureVector(b, rhs_));
+    PetscCall(residualOf(a, b, x, rhs_));
     rhs = rhs_;
   }
 
@@ -120,89 +79,59 @@ PetscErrorCode Solver::improveGuess(KSP ksp, Subspace &subspace, Coefficients &w
 
   PetscCall(projection.expand(weights, 0, work_));
   PetscCall(removeNullSpace(a, work_));
-  return VecAXPY(ksp->vec_sol, 1, work_);
-}
-
-PetscErrorCode Solver::solveInner(KSP ksp, bool zeroGuess)
-{
-  const LoggedEvent event(events.full);
-  KSP method = inner_;
-  if (ksp->pc_side_set != PC_SIDE_DEFAULT && ksp->pc_side_set != method->pc_side_set) {
-    PetscCall(KSPSetPCSide(method, ksp->pc_side_set));
-    method->normtype = method->normtype_set;
-  }
-  if (ksp->normtype_set != KSP_NORM_DEFAULT && ksp->normtype_set != method->normtype_set) {
-    PetscCall(KSPSetNormType(method, ksp->normtype_set));
-    method->pc_side = method->pc_side_set;
-  }
-  PetscCall(KSPGetPCSide(method, &ksp->pc_side));
-  PetscCall(KSPGetNormType(method, &ksp->normtype));
-  PetscCall(KSPSetTolerances(method, ksp->rtol, ksp->abstol, PETSC_DEFAULT, PETSC_DEFAULT));
-  method->max_it = ksp->max_it;
-  method->guess_zero = ksp->guess_zero = zeroGuess ? PETSC_TRUE : PETSC_FALSE;
-
-  const Borrowed<decltype(method->converged)> test(method->converged, forwardTest);
-  const Borrowed<void *> context(method->cnvP, ksp);
-  // The outer KSPSolve() has already let the preconditioner rewrite the system.
-  const Borrowed<decltype(ksp->pc->ops->presolve)> preSolve(ksp->pc->ops->presolve, nullptr);
-  const Borrowed<decltype(ksp->pc->ops->postsolve)> postSolve(ksp->pc->ops->postsolve, nullptr);
-  PetscCall((ksp->transpose_solve ? KSPSolveTranspose : KSPSolve)(method, ksp->vec_rhs, ksp->vec_sol));
-  ksp->reason = method->reason;
-  ksp->its = method->its;
-  ksp->rnorm = method->rnorm;
-  return PETSC_SUCCESS;
+  return VecAXPY(x, 1, work_);
 }
 
 PetscErrorCode Solver::solve(KSP ksp)
 {
   KSP method = nullptr;
-  Subspace &subspace = ksp->transpose_solve ? transposed : forward;
-  const bool zeroGuess = ksp->guess_zero;
+  Vec x = valueOf(KSPGetSolution, ksp);
+  Subspace &subspace = host::solvesTransposed(ksp) ? transposed : forward;
+  const bool zeroGuess = !valueOf(KSPGetInitialGuessNonzero, ksp);
   PetscCall(citePaper());
-  PetscCall(inner(ksp, method));
-  PetscCall(prepare(subspace, ksp->vec_sol));
+  PetscCall(host::getInner(ksp, method));
+  PetscCall(prepare(subspace, x));
   // A tolerance relative to the residual of the host's guess cannot be told to a method that starts from a better one.
-  KSPConvergedDefaultCtx none{};
-  auto &test = ksp->converged == KSPConvergedDefault ? *static_cast<KSPConvergedDefaultCtx *>(ksp->cnvP) : none;
-  const Borrowed<PetscBool> initial(test.initialrtol, zeroGuess ? PETSC_FALSE : test.initialrtol);
-  const Borrowed<PetscBool> smaller(test.mininitialrtol, zeroGuess ? PETSC_FALSE : test.mininitialrtol);
-  const bool remembers =
-      subspace.window.length() > 0 && !hasType(method, KSPPREONLY) && !test.initialrtol && !test.mininitialrtol;
-  if (zeroGuess) PetscCall(VecZeroEntries(ksp->vec_sol));
+  const bool remembers = subspace.window.length() > 0 && !hasType(method, KSPPREONLY) && !host::measuresFromGuess(ksp);
+  if (zeroGuess) PetscCall(VecZeroEntries(x));
   if (remembers && !zeroGuess) {
-    PetscCall(ensureVector(ksp->vec_sol, guess_));
-    PetscCall(VecCopy(ksp->vec_sol, guess_));
+    PetscCall(ensureVector(x, guess_));
+    PetscCall(VecCopy(x, guess_));
   }
 
   Coefficients weights;
   if (remembers && subspace.window.columns() > 0) PetscCall(improveGuess(ksp, subspace, weights));
   PetscCall(solveInner(ksp, zeroGuess && weights.empty()));
-  if (ksp->reason < 0 && !weights.empty()) { // the inner method may yet succeed from the host's guess
-    statistics.inner_iterations += ksp->its;
+  // The inner method may yet succeed from the host's guess.
+  if (valueOf(KSPGetConvergedReason, ksp) < 0 && !weights.empty()) {
+    statistics.inner_iterations += valueOf(KSPGetIterationNumber, ksp);
     weights.clear();
-    PetscCall(zeroGuess ? VecZeroEntries(ksp->vec_sol) : VecCopy(guess_, ksp->vec_sol));
+    PetscCall(zeroGuess ? VecZeroEntries(x) : VecCopy(guess_, x));
     PetscCall(solveInner(ksp, zeroGuess));
   }
-  const bool reducedOnly = ksp->reason > 0 && ksp->its == 0 && !weights.empty();
+  const KSPConvergedReason reason = valueOf(KSPGetConvergedReason, ksp);
+  const PetscInt iterations = valueOf(KSPGetIterationNumber, ksp);
+  const bool reducedOnly = reason > 0 && iterations == 0 && !weights.empty();
   ++statistics.solves;
   statistics.reduced_solves += reducedOnly;
-  statistics.inner_iterations += ksp->its;
+  statistics.inner_iterations += iterations;
   PetscCall(show(ksp, lengthOf(weights)));
 
   // A solution that the window already spans would only push out one that adds to it.
-  if (!remembers || ksp->reason < 0 || ksp->its == 0) return PETSC_SUCCESS;
-  if (zeroGuess) return subspace.window.add(ksp->vec_sol);
-  PetscCall(VecAYPX(guess_, -1, ksp->vec_sol));
+  if (!remembers || reason < 0 || iterations == 0) return PETSC_SUCCESS;
+  if (zeroGuess) return subspace.window.add(x);
+  PetscCall(VecAYPX(guess_, -1, x));
   return subspace.window.add(guess_);
 }
 
 PetscErrorCode Solver::show(KSP ksp, PetscInt basis) const
 {
   if (!monitor) return PETSC_SUCCESS;
+  const PetscInt iterations = valueOf(KSPGetIterationNumber, ksp);
   std::array<char, 128> line{};
-  PetscCall(PetscSNPrintf(line.data(), line.size(),
-                          "%-7s basis %2" PetscInt_FMT " residual %.6e, linear iterations %" PetscInt_FMT,
-                          ksp->its ? "full" : "reduced", basis, static_cast<double>(ksp->rnorm), ksp->its));
+  PetscCall(PetscSNPrintf(
+      line.data(), line.size(), "%-7s basis %2" PetscInt_FMT " residual %.6e, linear iterations %" PetscInt_FMT,
+      iterations ? "full" : "reduced", basis, static_cast<double>(valueOf(KSPGetResidualNorm, ksp)), iterations));
   return printLine(asObject(ksp), monitor, line.data());
 }
 

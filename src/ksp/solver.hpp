@@ -4,9 +4,10 @@
 // preconditioner, convergence test, monitors and history, so the tolerances mean what they mean for any other type.
 #pragma once
 
-#include "plugin/backoff.hpp"
-#include "plugin/options.hpp"
+#include "host/ksp_type.hpp"
 #include "projection/projection.hpp"
+#include "support/backoff.hpp"
+#include "support/options.hpp"
 
 #include <newtonpod.h>
 
@@ -20,7 +21,9 @@ struct Subspace {
   Backoff projecting;
 };
 
-class Solver
+PetscErrorCode create(KSP ksp);
+
+class Solver : public host::KspType
 {
 public:
   static constexpr PetscInt defaultWindow = 10;
@@ -31,25 +34,22 @@ public:
   KSPNewtonPODStatistics statistics{};
   Subspace forward, transposed;
 
-  static Solver &of(KSP ksp) { return *static_cast<Solver *>(ksp->data); }
+  static Solver &of(KSP ksp) { return static_cast<Solver &>(host::typeOf(ksp)); }
 
   PetscInt windowLength() const { return window == PETSC_DECIDE ? defaultWindow : window; }
   // Fits a window to the settings and to vectors like `model`.
   PetscErrorCode prepare(Subspace &subspace, Vec model) const;
-  // The inner KSP, with the outer one's prefix and preconditioner as they are now.
-  PetscErrorCode inner(KSP outer, KSP &result);
 
-  PetscErrorCode setUp(KSP ksp);
-  PetscErrorCode solve(KSP ksp);
+  PetscErrorCode solve(KSP ksp) override;
   // Keeps the windows. The next solve checks that they still fit.
-  PetscErrorCode reset();
+  PetscErrorCode reset() override;
+  PetscErrorCode setFromOptions(KSP ksp, host::OptionItems PetscOptionsObject) override;
+  PetscErrorCode view(KSP ksp, PetscViewer viewer) override;
 
 private:
   PetscErrorCode improveGuess(KSP ksp, Subspace &subspace, Coefficients &weights);
-  PetscErrorCode solveInner(KSP ksp, bool zeroGuess);
   PetscErrorCode show(KSP ksp, PetscInt basis) const;
 
-  Owned<KSP, KSPDestroy> inner_;
   OwnedVec guess_, work_, residual_, rhs_;
 };
 

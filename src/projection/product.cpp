@@ -37,8 +37,10 @@ public:
   ~BorrowedRows()
   {
     if (!matrix_) return;
-    const Borrowed unchanged(asObject(matrix_)->state); // BAIJ has no read-only access
-    (void)(blocked_ ? MatSeqBAIJRestoreArray(matrix_, &blocks_) : MatSeqAIJRestoreArrayRead(matrix_, &entries_));
+    // BAIJ has no read-only access.
+    (void)keepingVersion(matrix_, [this] {
+      return blocked_ ? MatSeqBAIJRestoreArray(matrix_, &blocks_) : MatSeqAIJRestoreArrayRead(matrix_, &entries_);
+    });
     (void)MatRestoreRowIJ(matrix_, 0, PETSC_FALSE, blocked_, &count_, &rows_.starts, &rows_.indices, &done_);
   }
 

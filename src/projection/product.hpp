@@ -4,20 +4,11 @@
 // matrix is applied to one column at a time.
 #pragma once
 
+#include "host/state.hpp"
 #include "projection/halo.hpp"
 
 namespace newtonpod
 {
-
-// Identifies a matrix and its entries.
-struct MatrixVersion {
-  PetscObjectId id = 0;
-  PetscObjectState state = -1;
-
-  static MatrixVersion of(Mat matrix) { return {asObject(matrix)->id, asObject(matrix)->state}; }
-  bool operator==(const MatrixVersion &other) const { return id == other.id && state == other.state; }
-  bool operator!=(const MatrixVersion &other) const { return !(*this == other); }
-};
 
 struct Operator {
   Mat matrix;

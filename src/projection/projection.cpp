@@ -1,6 +1,6 @@
 #include "projection/projection.hpp"
 
-#include "plugin/package.hpp"
+#include "support/package.hpp"
 
 namespace newtonpod
 {

@@ -1,5 +1,5 @@
 // The C API of the SNES type.
-#include "plugin/api.hpp"
+#include "support/api.hpp"
 #include "snes/solver.hpp"
 
 using namespace newtonpod;
@@ -10,15 +10,15 @@ namespace
 
 PetscErrorCode checkChoice(SNES snes, const char *option, int value, int last, const char *enumeration)
 {
-  PetscCheck(value >= 0 && value <= last, asObject(snes)->comm, PETSC_ERR_ARG_OUTOFRANGE,
-             "%s must be a value of %s, not %d", option, enumeration, value);
+  PetscCheck(value >= 0 && value <= last, commOf(snes), PETSC_ERR_ARG_OUTOFRANGE, "%s must be a value of %s, not %d",
+             option, enumeration, value);
   return PETSC_SUCCESS;
 }
 
 // A solve holds its steps as weights of the window's columns.
 PetscErrorCode checkIdle(SNES snes)
 {
-  PetscCheck(!Solver::of(snes).solving, asObject(snes)->comm, PETSC_ERR_ARG_WRONGSTATE,
+  PetscCheck(!Solver::of(snes).solving(), commOf(snes), PETSC_ERR_ARG_WRONGSTATE,
              "The window of newtonpod cannot be changed during SNESSolve(): do it between two solves");
   return PETSC_SUCCESS;
 }
@@ -40,7 +40,7 @@ PetscErrorCode change(Value &setting, Value value)
 }
 
 template <class Value, class Setting>
-PetscErrorCode getSetting(SNES snes, Setting snes::Settings::*setting, Value *value)
+PetscErrorCode getSetting(SNES snes, Setting Settings::*setting, Value *value)
 {
   return getFrom<Solver>(snes, value, [&](Solver &solver) -> Value { return solver.settings.*setting; });
 }
@@ -58,7 +58,7 @@ PetscErrorCode SNESNewtonPODSetAlgorithm(SNES snes, SNESNewtonPODAlgorithm algor
 
 PetscErrorCode SNESNewtonPODGetAlgorithm(SNES snes, SNESNewtonPODAlgorithm *algorithm)
 {
-  return getSetting(snes, &snes::Settings::algorithm, algorithm);
+  return getSetting(snes, &Settings::algorithm, algorithm);
 }
 
 PetscErrorCode SNESNewtonPODSetWindow(SNES snes, PetscInt window)
@@ -71,13 +71,13 @@ PetscErrorCode SNESNewtonPODSetWindow(SNES snes, PetscInt window)
 
 PetscErrorCode SNESNewtonPODGetWindow(SNES snes, PetscInt *window)
 {
-  return getSetting(snes, &snes::Settings::window, window);
+  return getSetting(snes, &Settings::window, window);
 }
 
 PetscErrorCode SNESNewtonPODSetWarmup(SNES snes, PetscInt solves)
 {
   return ifOurs<Solver>(snes, [&](Solver &solver) {
-    PetscCheck(solves >= 0 || solves == PETSC_DECIDE, asObject(snes)->comm, PETSC_ERR_ARG_OUTOFRANGE,
+    PetscCheck(solves >= 0 || solves == PETSC_DECIDE, commOf(snes), PETSC_ERR_ARG_OUTOFRANGE,
                "-snes_newtonpod_warmup must be at least 0, or PETSC_DECIDE, not %" PetscInt_FMT, solves);
     return change(solver.settings.warmup, solves);
   });
@@ -85,7 +85,7 @@ PetscErrorCode SNESNewtonPODSetWarmup(SNES snes, PetscInt solves)
 
 PetscErrorCode SNESNewtonPODGetWarmup(SNES snes, PetscInt *solves)
 {
-  return getSetting(snes, &snes::Settings::warmup, solves);
+  return getSetting(snes, &Settings::warmup, solves);
 }
 
 PetscErrorCode SNESNewtonPODSetCutoff(SNES snes, PetscReal cutoff)
@@ -99,7 +99,7 @@ PetscErrorCode SNESNewtonPODSetCutoff(SNES snes, PetscReal cutoff)
 
 PetscErrorCode SNESNewtonPODGetCutoff(SNES snes, PetscReal *cutoff)
 {
-  return getSetting(snes, &snes::Settings::cutoff, cutoff);
+  return getSetting(snes, &Settings::cutoff, cutoff);
 }
 
 PetscErrorCode SNESNewtonPODSetSnapshots(SNES snes, SNESNewtonPODSnapshots snapshots)
@@ -113,7 +113,7 @@ PetscErrorCode SNESNewtonPODSetSnapshots(SNES snes, SNESNewtonPODSnapshots snaps
 
 PetscErrorCode SNESNewtonPODGetSnapshots(SNES snes, SNESNewtonPODSnapshots *snapshots)
 {
-  return getSetting(snes, &snes::Settings::snapshots, snapshots);
+  return getSetting(snes, &Settings::snapshots, snapshots);
 }
 
 PetscErrorCode SNESNewtonPODSetProjection(SNES snes, SNESNewtonPODProjection projection)
@@ -127,7 +127,7 @@ PetscErrorCode SNESNewtonPODSetProjection(SNES snes, SNESNewtonPODProjection pro
 
 PetscErrorCode SNESNewtonPODGetProjection(SNES snes, SNESNewtonPODProjection *projection)
 {
-  return getSetting(snes, &snes::Settings::projection, projection);
+  return getSetting(snes, &Settings::projection, projection);
 }
 
 PetscErrorCode SNESNewtonPODSetJacobianUpdate(SNES snes, SNESNewtonPODJacobian update)
@@ -141,13 +141,13 @@ PetscErrorCode SNESNewtonPODSetJacobianUpdate(SNES snes, SNESNewtonPODJacobian u
 
 PetscErrorCode SNESNewtonPODGetJacobianUpdate(SNES snes, SNESNewtonPODJacobian *update)
 {
-  return getSetting(snes, &snes::Settings::jacobian, update);
+  return getSetting(snes, &Settings::jacobian, update);
 }
 
 PetscErrorCode SNESNewtonPODSetSwitchTolerance(SNES snes, PetscReal tolerance)
 {
   return ifOurs<Solver>(snes, [&](Solver &solver) {
-    PetscCheck(tolerance >= 0 || tolerance == PETSC_DECIDE, asObject(snes)->comm, PETSC_ERR_ARG_OUTOFRANGE,
+    PetscCheck(tolerance >= 0 || tolerance == PETSC_DECIDE, commOf(snes), PETSC_ERR_ARG_OUTOFRANGE,
                "-snes_newtonpod_switch_tolerance must be at least 0, or PETSC_DECIDE, not %g",
                static_cast<double>(tolerance));
     return change(solver.settings.switchTolerance, tolerance);
@@ -156,7 +156,7 @@ PetscErrorCode SNESNewtonPODSetSwitchTolerance(SNES snes, PetscReal tolerance)
 
 PetscErrorCode SNESNewtonPODGetSwitchTolerance(SNES snes, PetscReal *tolerance)
 {
-  return getSetting(snes, &snes::Settings::switchTolerance, tolerance);
+  return getSetting(snes, &Settings::switchTolerance, tolerance);
 }
 
 PetscErrorCode SNESNewtonPODSetRescue(SNES snes, PetscBool rescue)
@@ -166,7 +166,7 @@ PetscErrorCode SNESNewtonPODSetRescue(SNES snes, PetscBool rescue)
 
 PetscErrorCode SNESNewtonPODGetRescue(SNES snes, PetscBool *rescue)
 {
-  return getSetting(snes, &snes::Settings::rescue, rescue);
+  return getSetting(snes, &Settings::rescue, rescue);
 }
 
 PetscErrorCode SNESNewtonPODSetIterate(SNES snes, PetscBool iterate)
@@ -176,31 +176,52 @@ PetscErrorCode SNESNewtonPODSetIterate(SNES snes, PetscBool iterate)
 
 PetscErrorCode SNESNewtonPODGetIterate(SNES snes, PetscBool *iterate)
 {
-  return getSetting(snes, &snes::Settings::iterate, iterate);
+  return getSetting(snes, &Settings::iterate, iterate);
 }
 
 PetscErrorCode SNESNewtonPODSetMonitor(SNES snes, PetscViewer viewer)
 {
   return ifOurs<Solver>(snes, [&](Solver &solver) {
-    return setMonitor(asObject(snes), "-snes_newtonpod_monitor", viewer, solver.settings.monitor);
+    return setMonitor(asObject(snes), "-snes_newtonpod_monitor", viewer, solver.journal.monitor);
   });
 }
 
 PetscErrorCode SNESNewtonPODGetMonitor(SNES snes, PetscViewer *viewer)
 {
-  return getSetting(snes, &snes::Settings::monitor, viewer);
+  return getFrom<Solver>(snes, viewer, [](Solver &solver) -> PetscViewer { return solver.journal.monitor; });
 }
 
 PetscErrorCode SNESNewtonPODGetStatistics(SNES snes, SNESNewtonPODStatistics *statistics)
 {
-  return getFrom<Solver>(snes, statistics, [](Solver &solver) { return solver.statistics; });
+  return getFrom<Solver>(snes, statistics, [](Solver &solver) { return solver.journal.totals; });
+}
+
+PetscErrorCode SNESNewtonPODGetNumberReasons(SNES snes, PetscInt *number)
+{
+  return getFrom<Solver>(snes, number, [](Solver &solver) { return lengthOf(solver.reasons().entries()); });
+}
+
+PetscErrorCode SNESNewtonPODGetReason(SNES snes, PetscInt index, const char **cause, PetscInt *count,
+                                      const char **advice)
+{
+  return asOurs<Solver>(snes, [&](Solver &solver) {
+    const auto &entries = solver.reasons().entries();
+    PetscCheck(index >= 0 && index < lengthOf(entries), PETSC_COMM_SELF, PETSC_ERR_ARG_OUTOFRANGE,
+               "There is no reason %" PetscInt_FMT ": SNESNewtonPODGetNumberReasons() gives %" PetscInt_FMT, index,
+               lengthOf(entries));
+    if (cause) *cause = entries[index].cause;
+    if (count) *count = entries[index].count;
+    if (advice) *advice = entries[index].advice;
+    return PETSC_SUCCESS;
+  });
 }
 
 PetscErrorCode SNESNewtonPODAddSnapshot(SNES snes, Vec snapshot)
 {
   return ifOurs<Solver>(snes, [&](Solver &solver) {
     PetscCall(checkIdle(snes));
-    PetscCall(checkSnapshot(asObject(snes), snapshot, snes->setupcalled ? snes->vec_func : nullptr));
+    PetscCall(
+        checkSnapshot(asObject(snes), snapshot, host::Snes(snes).isSetUp() ? host::Snes(snes).residual() : nullptr));
     PetscCall(solver.history.prepare(snapshot, solver.settings));
     return solver.history.addDirection(snapshot);
   });

@@ -15,7 +15,7 @@ constexpr const char *jacobianUpdates[] = {"default", "fresh", "reuse", nullptr}
 class Reader
 {
 public:
-  Reader(SNES snes, compat::OptionItems items) : snes_(snes), items_(items) {}
+  Reader(SNES snes, host::OptionItems items) : snes_(snes), items_(items) {}
 
   template <class Value>
   PetscErrorCode number(const char *option, const char *help, Value value, PetscErrorCode (*set)(SNES, Value)) const
@@ -35,20 +35,20 @@ public:
 
 private:
   SNES snes_;
-  compat::OptionItems items_;
+  host::OptionItems items_;
 };
 
-// An option that repeats PETSc's default still says that the user has decided.
-PetscErrorCode noteUsersChoices(SNES snes, Solver &solver)
+PetscErrorCode viewReasons(PetscViewer viewer, const Reasons &reasons)
 {
-  KSP ksp = nullptr;
-  PetscCall(SNESGetKSP(snes, &ksp));
-  PetscCall(hasOption(asObject(snes), "-snes_lag_jacobian", solver.jacobian.lag.optionGiven));
-  PetscCall(hasOption(asObject(snes), "-snes_lag_preconditioner", solver.preconditioner.lag.optionGiven));
-  return hasOption(asObject(ksp), "-ksp_rtol", solver.linear.toleranceOptionGiven);
+  for (const Reasons::Entry &entry : reasons.entries()) {
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  gave up shortcuts in %" PetscInt_FMT " solve%s: %s\n", entry.count,
+                                     entry.count == 1 ? "" : "s", entry.cause));
+    PetscCall(PetscViewerASCIIPrintf(viewer, "    advice: %s\n", entry.advice));
+  }
+  return PETSC_SUCCESS;
 }
 
-PetscErrorCode readSettings(SNES snes, compat::OptionItems items)
+PetscErrorCode readSettings(SNES snes, host::OptionItems items)
 {
   Settings &settings = Solver::of(snes).settings;
   const Reader read(snes, items);
@@ -72,26 +72,28 @@ PetscErrorCode readSettings(SNES snes, compat::OptionItems items)
                      settings.rescue));
   PetscCall(
       readFlag(items, "-snes_newtonpod_iterate", "Solve to the tolerance under rosw and pseudo too", settings.iterate));
-  return readMonitor(asObject(snes), items, "-snes_newtonpod_monitor", "Print a line for each step", settings.monitor);
+  return readMonitor(asObject(snes), items, "-snes_newtonpod_monitor", "Print a line for each step",
+                     Solver::of(snes).journal.monitor);
 }
 
 } // namespace
 
-PetscErrorCode setFromOptions(SNES snes, compat::OptionItems PetscOptionsObject)
+PetscErrorCode Solver::setFromOptions(SNES snes, host::OptionItems PetscOptionsObject)
 {
   PetscOptionsHeadBegin(PetscOptionsObject, "SNES newtonpod options");
-  PetscCall(withoutExceptions([&] { return readSettings(snes, PetscOptionsObject); }));
-  PetscCall(noteUsersChoices(snes, Solver::of(snes)));
-  return PETSC_SUCCESS;
+  PetscCall(readSettings(snes, PetscOptionsObject));
+  // An option that repeats PETSc's default still says that the user has decided.
+  PetscCall(hasOption(asObject(snes), "-snes_lag_jacobian", jacobian_.lag.optionGiven));
+  PetscCall(hasOption(asObject(snes), "-snes_lag_preconditioner", linear_.preconditioner.lag.optionGiven));
+  return hasOption(asObject(host::Snes(snes).ksp()), "-ksp_rtol", linear_.toleranceOptionGiven);
 }
 
-PetscErrorCode view(SNES snes, PetscViewer viewer)
+PetscErrorCode Solver::view(SNES snes, PetscViewer viewer)
 {
   if (!hasType(viewer, PETSCVIEWERASCII)) return PETSC_SUCCESS;
-  const Settings &settings = Solver::of(snes).settings;
-  const SNESNewtonPODStatistics &totals = Solver::of(snes).statistics;
+  const SNESNewtonPODStatistics &totals = journal.totals;
   PetscInt size = 0, modes = 0;
-  if (snes->vec_func) PetscCall(VecGetSize(snes->vec_func, &size));
+  if (Vec residual = host::Snes(snes).residual()) PetscCall(VecGetSize(residual, &size));
   PetscCall(SNESNewtonPODGetBasisSize(snes, &modes));
   PetscCall(viewLine(viewer, "algorithm", algorithms[settings.algorithm]));
   PetscCall(viewLine(viewer, "window", settings.windowLength(size)));
@@ -104,14 +106,15 @@ PetscErrorCode view(SNES snes, PetscViewer viewer)
   else PetscCall(viewLine(viewer, "switch tolerance", settings.switchTolerance));
   PetscCall(viewLine(viewer, "rescue", settings.rescue ? "true" : "false"));
   PetscCall(viewLine(viewer, "iterate", settings.iterate ? "true" : "false"));
-  PetscCall(viewLine(viewer, "monitor", settings.monitor ? "true" : "false"));
+  PetscCall(viewLine(viewer, "monitor", journal.monitor ? "true" : "false"));
   PetscCall(viewLine(viewer, "basis size", modes));
   PetscCall(viewLine(viewer, "total solves", totals.solves));
   PetscCall(viewLine(viewer, "total reduced steps", totals.reduced_steps));
   PetscCall(viewLine(viewer, "total full steps", totals.full_steps));
   PetscCall(viewLine(viewer, "total Jacobians", totals.jacobians));
   PetscCall(viewLine(viewer, "total preconditioner builds", totals.preconditioner_builds));
-  return viewLine(viewer, "total rescues", totals.rescues);
+  PetscCall(viewLine(viewer, "total rescues", totals.rescues));
+  return viewReasons(viewer, reasons());
 }
 
 } // namespace newtonpod::snes

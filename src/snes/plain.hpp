@@ -1,17 +1,32 @@
 // Solves that take no shortcut: those left to newtonls, and the single linear solve of a linearly implicit scheme.
 #pragma once
 
-#include "snes/solver.hpp"
+#include "host/snes_type.hpp"
+#include "newton/journal.hpp"
+#include "newton/reasons.hpp"
 
 namespace newtonpod::snes
 {
 
-// Whether the user's settings ask for Newton's own iterates, or give the residual a meaning that we cannot judge.
-PetscErrorCode needsPlainNewton(SNES snes, bool &result);
-PetscErrorCode solveWithNewtonLS(SNES snes);
+// The setting, if any, that asks for Newton's own iterates, or gives the residual a meaning that we cannot judge.
+PetscErrorCode needsPlainNewton(host::Snes snes, std::optional<Reason> &reason);
 
 // Whether the SNES serves a TS scheme whose definition includes taking exactly one Newton step.
-PetscErrorCode isLinearlyImplicit(SNES snes, bool &result);
-PetscErrorCode solveOneLinearSystem(SNES snes);
+bool isLinearlyImplicit(host::Snes snes);
+
+// Counts and shows the steps of such a solve.
+class PlainTally : public host::StepObserver
+{
+public:
+  PlainTally(host::Snes snes, Journal &journal) : snes_(snes), journal_(journal) {}
+  void openStep() override;
+  PetscErrorCode closeStep() override;
+
+private:
+  host::Snes snes_;
+  Journal &journal_;
+  MatrixVersion preconditioner_; // before the step
+  bool open_ = false;
+};
 
 } // namespace newtonpod::snes

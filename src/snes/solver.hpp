@@ -1,60 +1,48 @@
-// The state of a SNES of type newtonpod, and the ways in which it can solve.
+// A SNES of type newtonpod. It owns the parts that outlive a solve, and hands each algorithm those that it needs.
 #pragma once
 
-#include "snes/history.hpp"
-#include "snes/jacobian.hpp"
-#include "snes/linear_solver.hpp"
-#include "snes/policy.hpp"
-#include "snes/step_error.hpp"
+#include "host/snes_type.hpp"
+#include "newton/algorithms.hpp"
 
 namespace newtonpod::snes
 {
 
-struct Workspace {
-  OwnedVec guess;    // where the solve began
-  OwnedVec step;     // y, of x - y
-  OwnedVec trial;    // x - y
-  OwnedVec residual; // F - J y
-  OwnedVec wanted;   // a prediction, while it is fitted to a pre-check
-};
+PetscErrorCode create(SNES snes);
 
-// Counts and shows the steps of a solve that is left to newtonls.
-struct PlainTally {
-  PetscErrorCode (*userUpdate)(SNES, PetscInt) = nullptr;
-  PetscObjectState matrixState = -1; // that the preconditioner was built from, before the step
-  bool open = false;
-
-  void openStep(SNES snes);
-  PetscErrorCode closeStep(SNES snes);
-};
-
-struct Solver {
+class Solver : public host::SnesType
+{
+public:
+  // What the C API reads and sets.
   Settings settings;
-  SNESNewtonPODStatistics statistics{};
+  Journal journal;
   History history;
-  Projection projection;
-  Jacobian jacobian;
-  Preconditioner preconditioner;
-  LinearSolver linear;
-  Policy policy;
-  StepError stepError;
-  Workspace work;
-  PlainTally tally;
-  PetscErrorCode (*solveNewtonLS)(SNES) = nullptr;
-  bool solving = false;
-  bool newtonOnly = false; // a solve has shown that this host allows no shortcut
+  const Reasons &reasons() const { return mode_.reasons(); }
+  bool solving() const { return solving_; }
 
-  static Solver &of(SNES snes) { return *static_cast<Solver *>(snes->data); }
+  static Solver &of(SNES snes) { return static_cast<Solver &>(host::typeOf(snes)); }
+
+  PetscErrorCode solve(SNES self) override;
+  PetscErrorCode reset() override;
+  PetscErrorCode setFromOptions(SNES snes, host::OptionItems PetscOptionsObject) override;
+  PetscErrorCode view(SNES snes, PetscViewer viewer) override;
+
+private:
+  struct Attempt;
+
+  PetscErrorCode prepare(host::Snes snes);
+  PetscErrorCode solveWithSubspace(host::Snes snes, Attempt &attempt);
+  PetscErrorCode runAlgorithm(Iteration &iteration);
+  PetscErrorCode solvePlainly(host::Snes snes, Reason reason);
+  PetscErrorCode leaveToPetsc(host::Snes snes, bool oneLinearSolve);
+  PetscErrorCode addSnapshot(host::Snes snes, Attempt &attempt);
+
+  Mode mode_;
+  Jacobian jacobian_;
+  Projection projection_;
+  LinearSolver linear_;
+  Experience experience_;
+  Workspace work_;
+  bool solving_ = false;
 };
-
-class Iteration;
-
-// The two algorithms. Each continues an iteration that has been started, and ends it with a reason.
-PetscErrorCode solveAdaptively(Solver &solver, Iteration &iteration);
-PetscErrorCode solveAsInPaper(Solver &solver, Iteration &iteration);
-
-// The methods that read and show the settings.
-PetscErrorCode setFromOptions(SNES snes, compat::OptionItems PetscOptionsObject);
-PetscErrorCode view(SNES snes, PetscViewer viewer);
 
 } // namespace newtonpod::snes

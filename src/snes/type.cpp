@@ -1,204 +1,158 @@
-// The SNES type: its methods, and what every solve does around either algorithm.
-#include "plugin/line_search_keeper.hpp"
-#include "snes/iteration.hpp"
+// The SNES type: what every solve does around either algorithm.
 #include "snes/plain.hpp"
-#include "snes/zero_pivot.hpp"
+#include "snes/solver.hpp"
 
 namespace newtonpod::snes
 {
-namespace
-{
-
-// What a solve uses up, and a second attempt must get back.
-struct Allowance {
-  explicit Allowance(SNES snes)
-      : residuals(snes->nfuncs), jacobianLag(snes->lagjacobian), preconditionerLag(snes->lagpreconditioner),
-        historyLength(snes->conv_hist_len)
-  {
-  }
-  PetscInt residuals, jacobianLag, preconditionerLag;
-  std::size_t historyLength;
-};
-
-// Runs newtonls from the original guess, as if nothing had happened.
-PetscErrorCode startAgain(SNES snes, const Allowance &allowance)
-{
-  const PetscInt spent = snes->nfuncs - allowance.residuals;
-  PetscCall(VecCopy(Solver::of(snes).work.guess, snes->vec_sol));
-  PetscCall(VecZeroEntries(snes->vec_sol_update)); // a KSP may be set to start from it
-  PetscCall(forgetZeroPivots(snes->ksp->pc));
-  compat::clearDomainErrors(snes);
-  snes->nfuncs = allowance.residuals;
-  snes->conv_hist_len = allowance.historyLength;
-  if (allowance.jacobianLag == -2) snes->lagjacobian = -2;
-  if (allowance.preconditionerLag == -2) snes->lagpreconditioner = -2;
-  snes->jac_iter = snes->pre_iter = 0; // a persistent lag would keep the matrices of the failed attempt
-  PetscCall(solveWithNewtonLS(snes));
-  snes->nfuncs += spent;
-  return PETSC_SUCCESS;
-}
-
-// Leaves the KSP as newtonls would, so that a solve by the host or by TSAdjoint gets a preconditioner that fits.
-PetscErrorCode handBack(SNES snes)
-{
-  const bool rebuilds = Lag::comesUp(snes->lagpreconditioner, snes->iter - 1 + snes->pre_iter);
-  PetscCall(KSPSetReusePreconditioner(snes->ksp, rebuilds ? PETSC_FALSE : PETSC_TRUE));
-  return KSPSetOperators(snes->ksp, snes->jacobian, snes->jacobian_pre);
-}
 
 // What an attempt with one of the two algorithms leaves for the window.
-struct Attempt {
+struct Solver::Attempt {
   PetscReal firstResidual = 0;
   std::optional<Coefficients> increment;
 };
 
-PetscErrorCode runAlgorithm(Solver &solver, Iteration &iteration)
+// One pass of the loop in the paper's Algorithm 1.
+PetscErrorCode Solver::solve(SNES self)
 {
-  // The guess meets the tolerance, so this iteration is forced. Any step would pass, and only Newton's is sure to help.
-  if (iteration.residual() < iteration.target())
-    while (!iteration.ended()) PetscCall(iteration.newtonStep());
-  else PetscCall(solver.settings.paper() ? solveAsInPaper(solver, iteration) : solveAdaptively(solver, iteration));
+  const host::Snes snes(self);
+  PetscCheck(!snes.hasBounds(), commOf(self), PETSC_ERR_SUP,
+             "newtonpod does not support variable bounds: use -snes_type vinewtonrsls or vinewtonssls");
+  const Borrowed<bool> solving(solving_, true);
+  PetscCall(citePaper());
+  ++journal.totals.solves;
+  mode_.beginSolve();
+  if (isLinearlyImplicit(snes) && !settings.iterate) return solvePlainly(snes, Reason::linearlyImplicit);
+  std::optional<Reason> obstacle = mode_.barred();
+  PetscCall(needsPlainNewton(snes, obstacle));
+  if (obstacle) return solvePlainly(snes, *obstacle);
 
-  SNES snes = iteration.snes();
-  bool trusted = !solver.newtonOnly;
-  if (trusted && solver.settings.rescue && snes->reason == SNES_CONVERGED_SNORM_RELATIVE && snes->stol > 0)
-    PetscCall(iteration.explainedByStepTolerance(trusted));
-  if (!trusted) iteration.end(SNES_DIVERGED_INNER); // newtonls will give the real reason
-  return PETSC_SUCCESS;
+  Attempt attempt;
+  PetscInt size = 0;
+  PetscCall(VecGetSize(snes.solution(), &size));
+  PetscCall(prepare(snes));
+  if (history.earlierSolves() < settings.warmupSolves(size)) PetscCall(solvePlainly(snes, Reason::warmup));
+  else if (!settings.paper() && !experience_.policy.shortcuts.allows())
+    PetscCall(solvePlainly(snes, Reason::backedOff));
+  else PetscCall(solveWithSubspace(snes, attempt));
+  return snes.reason() > 0 ? addSnapshot(snes, attempt) : PETSC_SUCCESS;
 }
 
-PetscErrorCode solveWithSubspace(SNES snes, Attempt &attempt)
+PetscErrorCode Solver::prepare(host::Snes snes)
 {
-  Solver &solver = Solver::of(snes);
-  const Allowance allowance(snes);
-  const PetscInt rescues = solver.statistics.rescues;
+  const Untrapped untrapped;
+  Vec x = snes.solution();
+  for (OwnedVec *vector : {&work_.guess, &work_.step, &work_.trial}) PetscCall(ensureVector(x, *vector));
+  PetscCall(ensureVector(snes.residual(), work_.residual));
+  forgetNorms(x);
+  PetscCall(VecCopy(x, work_.guess));
+  PetscCall(jacobian_.beginSolve(snes));
+  PetscCall(history.prepare(x, settings));
+  PetscCall(history.beginSolve(snes.stepper()));
+  if (history.stepSizeChanged()) jacobian_.forget();
+  const bool first = settings.states() && history.earlierSolves() == 0;
+  return first ? history.addDirection(x) : PETSC_SUCCESS;
+}
+
+PetscErrorCode Solver::solveWithSubspace(host::Snes snes, Attempt &attempt)
+{
+  const host::Allowance allowance(snes);
+  const PetscInt rescues = journal.totals.rescues;
   {
     const Untrapped untrapped;
-    Iteration iteration(snes, solver);
+    Iteration iteration(snes, work_, jacobian_, linear_.preconditioner, projection_, mode_, journal);
     PetscCall(iteration.start());
     attempt.firstResidual = iteration.firstResidual();
     if (iteration.ended()) return PETSC_SUCCESS;
     if (!PetscIsInfOrNanReal(attempt.firstResidual)) {
-      PetscCall(runAlgorithm(solver, iteration));
-      PetscCall(handBack(snes));
-      if (snes->reason > 0) {
+      PetscCall(runAlgorithm(iteration));
+      PetscCall(snes.handBackKsp());
+      if (snes.reason() > 0) {
         attempt = {iteration.firstResidual(), iteration.increment};
-        solver.policy.shortcuts.record(true);
+        experience_.policy.shortcuts.record(true);
       }
-      if (snes->reason > 0 || !(solver.settings.rescue || solver.newtonOnly)) return PETSC_SUCCESS;
-      solver.statistics.rescues = rescues + 1;
-      if (solver.settings.monitor)
-        PetscCall(
-            printLine(asObject(snes), solver.settings.monitor, "rescue  plain Newton starts again from the guess"));
+      if (snes.reason() > 0 || !(settings.rescue || mode_.barred())) return PETSC_SUCCESS;
+      journal.totals.rescues = rescues + 1;
+      PetscCall(journal.show(snes, "rescue  plain Newton starts again from the guess"));
     }
   }
   // If it is the guess that has no finite residual, this only lets newtonls name the reason.
-  PetscCall(startAgain(snes, allowance));
-  if (snes->reason > 0) solver.policy.shortcuts.record(false);
+  PetscCall(VecCopy(work_.guess, snes.solution()));
+  PetscCall(allowance.spendAgain([&] { return leaveToPetsc(snes, false); }));
+  if (snes.reason() > 0) experience_.policy.shortcuts.record(false);
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode addSnapshot(SNES snes, Attempt &attempt)
+PetscErrorCode Solver::runAlgorithm(Iteration &iteration)
 {
-  Solver &solver = Solver::of(snes);
+  if (iteration.residual() < iteration.target()) {
+    mode_.giveUp(Reason::guessConverged); // any step would pass, and only Newton's is sure to help
+    while (!iteration.ended()) PetscCall(iteration.newtonStep());
+  } else if (settings.paper()) {
+    PetscCall(solveAsInPaper(iteration, settings, history.window));
+  } else {
+    if (linear_.preconditioner.iterationFlops() > Settings::costlyFlops) settings.costlyIterations = true;
+    PetscCall(solveAdaptively(iteration, settings, history, linear_, experience_));
+  }
+
+  const host::Snes snes = iteration.snes();
+  bool trusted = !mode_.barred();
+  if (trusted && settings.rescue && snes.reason() < 0) mode_.giveUp(Reason::failed);
+  if (trusted && settings.rescue && snes.reason() == SNES_CONVERGED_SNORM_RELATIVE && snes.tolerances().step > 0) {
+    PetscCall(iteration.explainedByStepTolerance(trusted));
+    if (!trusted) mode_.giveUp(Reason::unexplainedStep);
+  }
+  if (!trusted) iteration.end(SNES_DIVERGED_INNER); // newtonls will give the real reason
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode Solver::solvePlainly(host::Snes snes, Reason reason)
+{
+  mode_.giveUp(reason);
+  return leaveToPetsc(snes, reason == Reason::linearlyImplicit);
+}
+
+// Hands the matrices over to code that does not keep our books.
+PetscErrorCode Solver::leaveToPetsc(host::Snes snes, bool oneLinearSolve)
+{
+  const LoggedEvent event(events.plain);
+  PlainTally tally(snes, journal);
+  if (std::exchange(linear_.preconditioner.lag.due, false)) PetscCall(snes.renewPreconditionerTurn());
+  jacobian_.forget();
+  return oneLinearSolve ? host::solveAsKspOnly(snes, tally, journal.monitor) : host::solveAsNewtonLS(snes, tally);
+}
+
+PetscErrorCode Solver::addSnapshot(host::Snes snes, Attempt &attempt)
+{
   const Untrapped untrapped;
-  forgetNorms(snes->vec_sol);
-  if (solver.settings.states()) return solver.history.addDirection(snes->vec_sol);
-  if (snes->iter == 0 || solver.history.window.length() == 0) return PETSC_SUCCESS;
+  forgetNorms(snes.solution());
+  if (settings.states()) return history.addDirection(snes.solution());
+  if (snes.iterations() == 0 || history.window.length() == 0) return PETSC_SUCCESS;
   if (attempt.increment) {
-    solver.history.addIncrement(std::move(*attempt.increment), attempt.firstResidual);
+    history.addIncrement(std::move(*attempt.increment), attempt.firstResidual);
     return PETSC_SUCCESS;
   }
-  if (!solver.policy.wantsSnapshots()) return PETSC_SUCCESS;
-  PetscCall(VecAYPX(solver.work.guess, -1, snes->vec_sol));
-  return solver.history.addIncrement(solver.work.guess, attempt.firstResidual);
-}
-
-PetscErrorCode prepare(SNES snes)
-{
-  Solver &solver = Solver::of(snes);
-  Workspace &work = solver.work;
-  const Untrapped untrapped;
-  for (OwnedVec *vector : {&work.guess, &work.step, &work.trial}) PetscCall(ensureVector(snes->vec_sol, *vector));
-  PetscCall(ensureVector(snes->vec_func, work.residual));
-  forgetNorms(snes->vec_sol);
-  PetscCall(VecCopy(snes->vec_sol, work.guess));
-  PetscCall(solver.jacobian.beginSolve(snes));
-  PetscCall(solver.history.prepare(snes->vec_sol, solver.settings));
-  PetscCall(solver.history.beginSolve(snes));
-  if (solver.history.stepSizeChanged()) solver.jacobian.forget();
-  const bool first = solver.settings.states() && solver.history.earlierSolves() == 0;
-  return first ? solver.history.addDirection(snes->vec_sol) : PETSC_SUCCESS;
-}
-
-// One pass of the loop in the paper's Algorithm 1.
-PetscErrorCode solve(SNES snes)
-{
-  Solver &solver = Solver::of(snes);
-  KSP ksp = nullptr;
-  SNESLineSearch search = nullptr;
-  bool linearlyImplicit = false, plain = false;
-  PetscCheck(!snes->xl && !snes->xu && !snes->ops->computevariablebounds, PetscObjectComm(asObject(snes)),
-             PETSC_ERR_SUP, "newtonpod does not support variable bounds: use -snes_type vinewtonrsls or vinewtonssls");
-  const Borrowed<bool> solving(solver.solving, true);
-  PetscCall(citePaper());
-  PetscCall(SNESGetKSP(snes, &ksp));
-  PetscCall(SNESGetLineSearch(snes, &search));
-  ++solver.statistics.solves;
-  PetscCall(isLinearlyImplicit(snes, linearlyImplicit));
-  if (linearlyImplicit && !solver.settings.iterate) return solveOneLinearSystem(snes);
-  PetscCall(needsPlainNewton(snes, plain));
-  if (plain) return solveWithNewtonLS(snes);
-
-  Attempt attempt;
-  PetscInt size = 0;
-  PetscCall(VecGetSize(snes->vec_sol, &size));
-  PetscCall(prepare(snes));
-  plain = solver.history.earlierSolves() < solver.settings.warmupSolves(size) ||
-          (!solver.settings.paper() && !solver.policy.shortcuts.allows());
-  PetscCall(plain ? solveWithNewtonLS(snes) : solveWithSubspace(snes, attempt));
-  return snes->reason > 0 ? addSnapshot(snes, attempt) : PETSC_SUCCESS;
+  if (!experience_.policy.wantsSnapshots()) return PETSC_SUCCESS;
+  PetscCall(VecAYPX(work_.guess, -1, snes.solution()));
+  return history.addIncrement(work_.guess, attempt.firstResidual);
 }
 
 // The window stays, since some hosts reset between any two solves. The next solve checks that it still fits.
-PetscErrorCode reset(SNES snes)
+PetscErrorCode Solver::reset()
 {
-  Solver &solver = Solver::of(snes);
-  solver.work = {};
-  solver.jacobian.forget();
-  solver.linear.reset();
-  solver.preconditioner.reset();
+  work_ = {};
+  jacobian_.forget();
+  linear_.reset();
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode destroy(SNES snes)
+PetscErrorCode create(SNES snes)
 {
-  delete static_cast<Solver *>(std::exchange(snes->data, nullptr));
-  snes->ops->reset = nullptr; // SNESSetType() leaves it in place before PETSc 3.24
-  return PETSC_SUCCESS;
-}
-
-} // namespace
-} // namespace newtonpod::snes
-
-PetscErrorCode newtonpod::createSNES(SNES snes)
-{
-  // The flag is the previous type's: a host that had replaced the ksponly of rosw or pseudo wants them iterated.
-  const PetscBool wasIterating = snes->usesnpc;
-  // Become newtonls first, for its defaults, its set-up and its solve method.
-  PetscCall(adoptLineSearch(snes));
-  PetscCall(SNESCreate_NEWTONLS(snes));
-  PetscUseTypeMethod(snes, destroy);
-  return withoutExceptions([snes, wasIterating] {
-    auto *solver = new snes::Solver;
-    solver->settings.iterate = wasIterating;
-    snes->data = solver;
-    solver->solveNewtonLS = snes->ops->solve;
-    snes->ops->solve = [](SNES self) { return withoutExceptions([self] { return snes::solve(self); }); };
-    snes->ops->reset = snes::reset;
-    snes->ops->destroy = snes::destroy;
-    snes->ops->setfromoptions = snes::setFromOptions;
-    snes->ops->view = snes::view;
-    return PETSC_SUCCESS;
+  return withoutExceptions([snes] {
+    auto solver = std::make_unique<Solver>();
+    // A host that had replaced the ksponly of rosw or pseudo wants them iterated.
+    solver->settings.iterate = host::previousTypeIterated(snes) ? PETSC_TRUE : PETSC_FALSE;
+    return host::install(snes, std::move(solver));
   });
 }
+
+} // namespace newtonpod::snes

@@ -1,4 +1,4 @@
-#include "plugin/backoff.hpp"
+#include "support/backoff.hpp"
 
 #include <gtest/gtest.h>
 

@@ -1,0 +1,176 @@
+// A type is written against PETSc's private header, here as in PETSc itself.
+#include "host/ksp_type.hpp"
+
+#include <petsc/private/kspimpl.h>
+#include <petsc/private/pcimpl.h>
+
+namespace newtonpod::host
+{
+namespace
+{
+
+struct Data {
+  std::unique_ptr<KspType> type;
+  Owned<KSP, KSPDestroy> inner;
+};
+
+Data &dataOf(KSP ksp)
+{
+  return *static_cast<Data *>(ksp->data);
+}
+
+PetscErrorCode forwardMonitor(KSP, PetscInt iteration, PetscReal norm, void *outer)
+{
+  return reportIteration(static_cast<KSP>(outer), iteration, norm);
+}
+
+PetscErrorCode forwardTest(KSP inner, PetscInt iteration, PetscReal norm, KSPConvergedReason *reason, void *context)
+{
+  KSP outer = static_cast<KSP>(context);
+  outer->its = iteration;
+  outer->rnorm = norm;
+  PetscCall(outer->converged(outer, iteration, norm, reason, outer->cnvP));
+  inner->rnorm0 = outer->rnorm0; // some methods read these themselves
+  inner->ttol = outer->ttol;
+  return PETSC_SUCCESS;
+}
+
+// The settings of the default test, which have setters only, or null under another test.
+KSPConvergedDefaultCtx *defaultTest(KSP ksp)
+{
+  return ksp->converged == KSPConvergedDefault ? static_cast<KSPConvergedDefaultCtx *>(ksp->cnvP) : nullptr;
+}
+
+PetscErrorCode setUp(KSP ksp)
+{
+  KSP inner = nullptr;
+  PetscCall(getInner(ksp, inner));
+  if (inner->setupstage == KSP_SETUP_NEWRHS) inner->setupstage = KSP_SETUP_NEWMATRIX;
+  return PETSC_SUCCESS;
+}
+
+// With a zero guess the test is relative to the right-hand side, and must stay so if the type supplies a better guess.
+PetscErrorCode solve(KSP ksp)
+{
+  KSPConvergedDefaultCtx none{};
+  auto &test = defaultTest(ksp) && ksp->guess_zero ? *defaultTest(ksp) : none;
+  const Borrowed<PetscBool> initial(test.initialrtol, PETSC_FALSE), smaller(test.mininitialrtol, PETSC_FALSE);
+  return withoutExceptions([ksp] { return typeOf(ksp).solve(ksp); });
+}
+
+PetscErrorCode reset(KSP ksp)
+{
+  PetscCall(typeOf(ksp).reset());
+  KSP inner = dataOf(ksp).inner;
+  if (!inner) return PETSC_SUCCESS;
+  PetscCall(PCDestroy(&inner->pc)); // whether to reset it is up to the outer KSP
+  return KSPReset(inner);
+}
+
+PetscErrorCode buildSolution(KSP ksp, Vec into, Vec *result)
+{
+  KSP inner = nullptr;
+  PetscCall(getInner(ksp, inner));
+  return KSPBuildSolution(inner, into, result);
+}
+
+PetscErrorCode buildResidual(KSP ksp, Vec work, Vec into, Vec *result)
+{
+  KSP inner = nullptr;
+  PetscCall(getInner(ksp, inner));
+  return KSPBuildResidual(inner, work, into, result);
+}
+
+PetscErrorCode destroy(KSP ksp)
+{
+  delete static_cast<Data *>(std::exchange(ksp->data, nullptr));
+  return PETSC_SUCCESS;
+}
+
+} // namespace
+
+PetscErrorCode install(KSP ksp, std::unique_ptr<KspType> type)
+{
+  ksp->data = new Data{std::move(type), {}};
+  ksp->setupnewmatrix = PETSC_TRUE;
+  ksp->ops->setup = setUp;
+  ksp->ops->solve = solve;
+  ksp->ops->reset = reset;
+  ksp->ops->destroy = destroy;
+  ksp->ops->buildsolution = buildSolution;
+  ksp->ops->buildresidual = buildResidual;
+  ksp->ops->setfromoptions = [](KSP self, OptionItems items) {
+    return withoutExceptions([&] { return typeOf(self).setFromOptions(self, items); });
+  };
+  ksp->ops->view = [](KSP self, PetscViewer viewer) {
+    return withoutExceptions([&] { return typeOf(self).view(self, viewer); });
+  };
+  return PETSC_SUCCESS;
+}
+
+KspType &typeOf(KSP ksp)
+{
+  return *dataOf(ksp).type;
+}
+
+PetscErrorCode getInner(KSP outer, KSP &inner)
+{
+  auto &owned = dataOf(outer).inner;
+  if (!owned) {
+    PetscCall(KSPCreate(commOf(outer), owned.put()));
+    PetscCall(PetscObjectIncrementTabLevel(asObject<KSP>(owned), asObject(outer), 1));
+    PetscCall(KSPSetSkipPCSetFromOptions(owned, PETSC_TRUE));
+    PetscCall(KSPSetType(owned, KSPGMRES));
+    PetscCall(KSPMonitorSet(owned, forwardMonitor, outer, nullptr));
+  }
+  PC pc = nullptr;
+  inner = owned;
+  PetscCall(KSPGetPC(outer, &pc));
+  if (inner->pc != pc) PetscCall(KSPSetPC(inner, pc));
+  // KSPSetOptionsPrefix() would rename the shared preconditioner too.
+  PetscCall(PetscObjectSetOptions(asObject(inner), valueOf(PetscObjectGetOptions, asObject(outer))));
+  PetscCall(PetscObjectSetOptionsPrefix(asObject(inner), prefixOf(outer)));
+  return PetscObjectAppendOptionsPrefix(asObject(inner), "newtonpod_");
+}
+
+PetscErrorCode solveWithInner(KSP outer, bool zeroGuess)
+{
+  KSP inner = dataOf(outer).inner;
+  if (outer->pc_side_set != PC_SIDE_DEFAULT && outer->pc_side_set != inner->pc_side_set) {
+    PetscCall(KSPSetPCSide(inner, outer->pc_side_set));
+    inner->normtype = inner->normtype_set;
+  }
+  if (outer->normtype_set != KSP_NORM_DEFAULT && outer->normtype_set != inner->normtype_set) {
+    PetscCall(KSPSetNormType(inner, outer->normtype_set));
+    inner->pc_side = inner->pc_side_set;
+  }
+  PetscCall(KSPGetPCSide(inner, &outer->pc_side));
+  PetscCall(KSPGetNormType(inner, &outer->normtype));
+  PetscCall(KSPSetTolerances(inner, outer->rtol, outer->abstol, PETSC_DEFAULT, PETSC_DEFAULT));
+  inner->max_it = outer->max_it;
+  inner->guess_zero = outer->guess_zero = zeroGuess ? PETSC_TRUE : PETSC_FALSE;
+
+  const Borrowed<decltype(inner->converged)> test(inner->converged, forwardTest);
+  const Borrowed<void *> context(inner->cnvP, outer);
+  // The outer KSPSolve() has already let the preconditioner rewrite the system.
+  const Borrowed<decltype(outer->pc->ops->presolve)> preSolve(outer->pc->ops->presolve, nullptr);
+  const Borrowed<decltype(outer->pc->ops->postsolve)> postSolve(outer->pc->ops->postsolve, nullptr);
+  PetscCall((outer->transpose_solve ? KSPSolveTranspose : KSPSolve)(inner, outer->vec_rhs, outer->vec_sol));
+  outer->reason = inner->reason;
+  outer->its = inner->its;
+  outer->rnorm = inner->rnorm;
+  return PETSC_SUCCESS;
+}
+
+bool solvesTransposed(KSP ksp)
+{
+  return ksp->transpose_solve;
+}
+
+bool measuresFromGuess(KSP ksp)
+{
+  const KSPConvergedDefaultCtx *test = defaultTest(ksp);
+  return test && (test->initialrtol || test->mininitialrtol);
+}
+
+} // namespace newtonpod::host

@@ -1,0 +1,27 @@
+// What a KSP's preconditioner was built from, and what it does to the system. PETSc has getters for none of this.
+#pragma once
+
+#include "host/ksp.hpp"
+
+namespace newtonpod::host
+{
+
+bool hasPreconditioner(KSP ksp);
+// Changes with every build. It is the default value while there has been none.
+MatrixVersion preconditionerVersion(KSP ksp);
+// Whether it was built from the system's matrix as that is now.
+bool preconditionerIsFresh(const LinearSystem &system);
+// Whether it was built from the system's matrix, when that had the nonzero pattern that it has now.
+PetscErrorCode preconditionerFitsPattern(const LinearSystem &system, bool &result);
+
+// Sets up the KSP and all parts of its preconditioner, as a solve of this system would.
+PetscErrorCode buildPreconditioner(const LinearSystem &system);
+// Applies it as a Krylov method does, with the removal of any null space.
+PetscErrorCode applyPreconditioner(KSP ksp, Vec in, Vec out);
+
+// Whether the KSP or its preconditioner replaces the right-hand side or the guess that it is given.
+bool rewritesSystem(KSP ksp);
+// Whether a solve leaves the system's matrix scaled or factored.
+PetscErrorCode overwritesMatrix(const LinearSystem &system, bool &result);
+
+} // namespace newtonpod::host

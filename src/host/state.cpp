@@ -1,0 +1,24 @@
+#include "host/state.hpp"
+
+#include <petsc/private/petscimpl.h>
+
+namespace newtonpod
+{
+
+MatrixVersion MatrixVersion::of(Mat matrix)
+{
+  return {asObject(matrix)->id, asObject(matrix)->state};
+}
+
+void forgetNorms(Vec vector)
+{
+  ++asObject(vector)->state;
+}
+
+PetscErrorCode keepingVersion(Mat matrix, const Work &work)
+{
+  const Borrowed unchanged(asObject(matrix)->state);
+  return work();
+}
+
+} // namespace newtonpod

@@ -1,0 +1,40 @@
+// Finishes a linear solve that the subspace began, through the host's KSP, and only as far as needed.
+#pragma once
+
+#include "linear/gcr.hpp"
+#include "linear/preconditioner.hpp"
+
+namespace newtonpod
+{
+
+class LinearSolver
+{
+public:
+  enum class Outcome {
+    solved,
+    unfinished, // stopped by a limit of ours; the next call does better
+    failed
+  };
+
+  Preconditioner preconditioner;
+  bool toleranceOptionGiven = false;
+
+  // Whether the user decides how far linear systems are solved.
+  bool userSetTolerance(const LinearSystem &system) const;
+  // Whether the KSP can be given anything but the system as the host poses it.
+  static bool isAdaptable(KSP ksp);
+
+  // Extends `step`, which has only its part in the subspace, until its residual is below `goal`.
+  PetscErrorCode solve(const LinearSystem &system, const Projection &subspace, PetscReal goal, LinearStep &step,
+                       Outcome &outcome);
+  void reset();
+
+private:
+  PetscInt stagnationLimit() const;
+
+  Gcr gcr_;
+  PetscReal lately_ = 0; // the most iterations of a recent solve, fading
+  PetscInt longest_ = 0; // and of any solve
+};
+
+} // namespace newtonpod

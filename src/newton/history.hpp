@@ -1,0 +1,61 @@
+// The window of a SNES: its snapshots, when each was taken, and the prediction that they give for the next solve.
+#pragma once
+
+#include "basis/window.hpp"
+#include "newton/settings.hpp"
+
+#include <petscts.h>
+
+#include <optional>
+
+namespace newtonpod
+{
+
+class History
+{
+public:
+  Window window;
+
+  // Fits the window to the settings and to vectors like `model`.
+  PetscErrorCode prepare(Vec model, const Settings &settings);
+  void clear();
+
+  // Notes where in time the solve that now begins lies. `ts` is null if it serves no TS.
+  PetscErrorCode beginSolve(TS ts);
+  // The solves that began since the window was last emptied, the current one left out.
+  PetscInt earlierSolves() const { return solves_ - 1; }
+  bool stepSizeChanged() const { return stepSizeChanged_; }
+
+  // The time steps that remain at the current step size, or PETSC_MAX_REAL if the end of the run is not known.
+  PetscReal stepsLeft() const { return stepsLeft_; }
+
+  // Adds a vector that says nothing about the course of the solution in time.
+  PetscErrorCode addDirection(Vec direction);
+  // Adds the current solve's solution minus its guess, whose residual had the norm `firstResidual`.
+  PetscErrorCode addIncrement(Vec increment, PetscReal firstResidual);
+  void addIncrement(Coefficients increment, PetscReal firstResidual);
+
+  // The expected increment of the current solve, as weights of the window's columns. It is empty if earlier increments
+  // could not have been predicted, or if the residual of the guess shows that the problem has changed abruptly.
+  Coefficients predict(PetscReal firstResidual) const;
+
+private:
+  struct Moment {
+    PetscReal start = 0, length = 1; // of the time step; without a TS, solves are one unit apart
+    PetscInt stage = -1;             // the solve's place within its step, or -1 for a snapshot that predicts nothing
+    PetscReal firstResidual = 0;
+  };
+
+  PetscErrorCode lookAhead(TS ts);
+  void stamp(const Moment &moment);
+  Coefficients extrapolate(const PetscInt *ages, PetscInt count, const Moment &to) const;
+
+  std::deque<Moment> moments_; // one for each snapshot, newest first
+  Moment now_;
+  PetscInt solves_ = 0;
+  PetscReal stepsLeft_ = PETSC_MAX_REAL;
+  std::optional<std::pair<PetscReal, PetscInt>> end_; // the final time and step that the TS first had
+  bool stepSizeChanged_ = false;
+};
+
+} // namespace newtonpod

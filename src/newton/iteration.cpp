@@ -1,0 +1,293 @@
+#include "newton/iteration.hpp"
+
+#include <random>
+
+namespace newtonpod
+{
+namespace
+{
+
+void beginIteration(Lag &lag, host::Turn turn)
+{
+  lag.beginIteration(turn.lag, turn.comesUp());
+}
+
+PetscErrorCode norms(Vec first, PetscReal &firstNorm, Vec second, PetscReal &secondNorm)
+{
+  PetscCall(VecNormBegin(first, NORM_2, &firstNorm));
+  PetscCall(VecNormBegin(second, NORM_2, &secondNorm));
+  PetscCall(VecNormEnd(first, NORM_2, &firstNorm));
+  return VecNormEnd(second, NORM_2, &secondNorm);
+}
+
+} // namespace
+
+Iteration::Iteration(host::Snes snes, Workspace &work, Jacobian &jacobian, Preconditioner &preconditioner,
+                     Projection &projection, Mode &mode, Journal &journal)
+    : snes_(snes), search_(snes), work_(work), jacobian_(jacobian), preconditioner_(preconditioner),
+      projection_(projection), mode_(mode), journal_(journal),
+      snesErrors_(snes, SNESGetErrorIfNotConverged, SNESSetErrorIfNotConverged, PETSC_FALSE),
+      kspErrors_(snes.ksp(), KSPGetErrorIfNotConverged, KSPSetErrorIfNotConverged, PETSC_FALSE),
+      reportedLinearIterations_(snes.linearIterations())
+{
+  journal_.mark(snes);
+}
+
+PetscReal Iteration::target() const
+{
+  const host::Tolerances tolerances = snes_.tolerances();
+  return std::max(tolerances.absolute, tolerances.relative * firstResidual_);
+}
+
+bool Iteration::outOfResiduals() const
+{
+  const PetscInt allowed = snes_.tolerances().residuals;
+  return allowed >= 0 && snes_.residualsEvaluated() >= allowed;
+}
+
+PetscErrorCode Iteration::evaluate(Vec point, PetscReal &norm)
+{
+  PetscCall(snes_.computeResidual(point));
+  return VecNorm(snes_.residual(), NORM_2, &norm);
+}
+
+PetscErrorCode Iteration::stepTolerance(PetscReal &length) const
+{
+  length = 0;
+  forgetNorms(snes_.solution()); // the hooks of the host have had it
+  if (snes_.tolerances().step > 0) PetscCall(VecNorm(snes_.solution(), NORM_2, &length));
+  length *= snes_.tolerances().step;
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode Iteration::explainedByStepTolerance(bool &result)
+{
+  Vec error = work_.step, image = work_.residual;
+  PetscScalar *entries = nullptr;
+  PetscInt first = 0, end = 0;
+  PetscReal norm = 0;
+  PetscCall(VecCopy(snes_.solution(), error));
+  PetscCall(VecGetOwnershipRange(error, &first, &end));
+  PetscCall(VecGetArray(error, &entries));
+  std::minstd_rand signs(first + 1); // a smooth error would hardly show in the residual
+  const PetscReal tolerance = snes_.tolerances().step;
+  for (PetscInt i = 0; i < end - first; ++i) entries[i] *= signs() & 1024 ? tolerance : -tolerance;
+  PetscCall(VecRestoreArray(error, &entries));
+  PetscCall(jacobian_.follow(snes_));
+  PetscCall(MatMult(snes_.jacobian(), error, image));
+  PetscCall(VecNorm(image, NORM_2, &norm));
+  result = residual_ <= 10 * norm;
+  return jacobian_.matrixFree() ? evaluate(snes_.solution(), residual_) : PETSC_SUCCESS;
+}
+
+PetscErrorCode Iteration::start()
+{
+  if (snes_.beginSolve()) PetscCall(VecNorm(snes_.residual(), NORM_2, &residual_));
+  else PetscCall(evaluate(snes_.solution(), residual_));
+  firstResidual_ = residual_;
+  return PetscIsInfOrNanReal(residual_) ? PETSC_SUCCESS : snes_.reportGuess(residual_);
+}
+
+// A hook that refreshes a lagged coefficient, say, is part of the method. One of our iterations would converge with the
+// coefficient frozen, so only Newton's iterates give the answer that the host means.
+PetscErrorCode Iteration::callUpdateHook()
+{
+  Vec difference = work_.residual;
+  PetscReal change = 0;
+  PetscCall(VecCopy(snes_.residual(), difference));
+  PetscCall(snes_.callUpdateHook());
+  PetscCall(snes_.computeResidual(snes_.solution()));
+  PetscCall(VecAXPY(difference, -1, snes_.residual()));
+  PetscCall(norms(snes_.residual(), residual_, difference, change));
+  if (!(change <= target() / 10)) mode_.giveUpForGood(Reason::updateHook);
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode Iteration::open()
+{
+  if (std::exchange(open_, true)) return PETSC_SUCCESS;
+  if (snes_.hasUpdateHook()) PetscCall(callUpdateHook());
+  beginIteration(jacobian_.lag, snes_.jacobianTurn());
+  beginIteration(preconditioner_.lag, snes_.preconditionerTurn());
+  return VecCopy(snes_.solution(), snes_.update()); // report() turns this into the iteration's step
+}
+
+PetscErrorCode Iteration::publish(PetscReal xnorm, PetscReal ynorm, bool newton)
+{
+  open_ = false;
+  const PetscInt earlier = std::exchange(reportedLinearIterations_, snes_.linearIterations());
+  return snes_.reportIteration({residual_, xnorm, ynorm, reportedLinearIterations_ - earlier, newton}, deemedShort_);
+}
+
+PetscErrorCode Iteration::report()
+{
+  PetscReal xnorm = 0, ynorm = 0;
+  PetscCall(VecAXPY(snes_.update(), -1, snes_.solution()));
+  PetscCall(norms(snes_.solution(), xnorm, snes_.update(), ynorm));
+  return publish(xnorm, ynorm, false);
+}
+
+PetscErrorCode Iteration::updateJacobian()
+{
+  if (jacobian_.lag.chosen && !jacobian_.lag.due) return jacobian_.follow(snes_);
+  if (jacobian_.evaluatedHere() && jacobian_.intact(snes_)) return PETSC_SUCCESS;
+  bool valid = false;
+  PetscCall(jacobian_.evaluate(snes_, valid));
+  ++journal_.totals.jacobians;
+  projection_.invalidate(); // a shell matrix changes without PETSc's knowledge
+  // Where newtonls never multiplies by the operator, a host may leave it empty or factor it.
+  PetscBool assembled = PETSC_FALSE;
+  MatFactorType factored = MAT_FACTOR_NONE;
+  PetscCall(MatAssembled(snes_.jacobian(), &assembled));
+  PetscCall(MatGetFactorType(snes_.jacobian(), &factored));
+  const bool usable = assembled && factored == MAT_FACTOR_NONE;
+  if (valid && !usable) mode_.giveUpForGood(Reason::jacobianUnusable);
+  if (!valid || !usable) end(SNES_DIVERGED_JACOBIAN_DOMAIN);
+  // One iteration may see several Jacobians. In one where the user's lag comes up, each gets its own preconditioner.
+  beginIteration(preconditioner_.lag, snes_.preconditionerTurn());
+  if (snes_.callbackWantsPreconditioner()) preconditioner_.lag.beginIteration(-2, true);
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode Iteration::setUpPreconditioner(bool rebuild)
+{
+  bool built = false;
+  if (rebuild) PetscCall(snes_.spendPreconditionerTurn());
+  PetscCall(preconditioner_.setUp(snes_.newtonSystem(), rebuild, built));
+  journal_.totals.preconditioner_builds += built;
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode Iteration::solveLinear(const Work &solve)
+{
+  const LoggedEvent event(events.full);
+  ++journal_.totals.full_steps;
+  // GMRES copies the right-hand side with its norm, and then marks the copy on only those ranks whose PC has failed.
+  forgetNorms(snes_.residual());
+  forgetNorms(work_.residual);
+  return snes_.solveLinear(linearSolves_++, residual_, solve);
+}
+
+PetscErrorCode Iteration::project(Window &window, Projection::Method method)
+{
+  return projection_.update({snes_.jacobian(), work_.step, work_.residual}, window, method);
+}
+
+PetscErrorCode Iteration::expandStep(const Window &window, const Coefficients &weights)
+{
+  MatNullSpace nullSpace = nullptr;
+  PetscCall(window.factor().combine(1, weights, 0, work_.step));
+  PetscCall(MatGetNullSpace(snes_.jacobian(), &nullSpace));
+  if (!nullSpace) return PETSC_SUCCESS;
+  increment.reset();
+  return MatNullSpaceRemove(nullSpace, work_.step);
+}
+
+PetscErrorCode Iteration::prepareChecks()
+{
+  increment.reset();
+  return search_.prepareChecks(work_.step, residual_);
+}
+
+PetscErrorCode Iteration::allowForPreCheck()
+{
+  constexpr int mostCalls = 5;
+  constexpr PetscReal closeEnough = 1e-6;
+  if (!search_.hasPreCheck()) return PETSC_SUCCESS;
+  Vec miss = work_.trial;
+  PetscReal length = 0, distance = PETSC_MAX_REAL;
+  PetscCall(prepareChecks());
+  PetscCall(ensureVector(work_.step, work_.wanted));
+  PetscCall(VecCopy(work_.step, work_.wanted));
+  for (int call = 0; call < mostCalls && distance > closeEnough * length; ++call) {
+    const PetscReal before = distance;
+    PetscBool changed = PETSC_FALSE;
+    PetscCall(VecCopy(work_.step, miss));
+    PetscCall(SNESLineSearchPreCheck(search_, snes_.solution(), miss, &changed));
+    PetscCall(VecAYPX(miss, -1, work_.wanted));
+    PetscCall(norms(miss, distance, work_.wanted, length));
+    if (!(distance < before / 4)) return VecCopy(work_.wanted, work_.step); // the check limits steps
+    PetscCall(VecAXPY(work_.step, 1, miss));
+  }
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode Iteration::tryStep(PetscReal limit, bool &accepted)
+{
+  Vec x = snes_.solution(), y = work_.step, trial = work_.trial;
+  if (search_.hasChecks()) PetscCall(prepareChecks());
+  PetscCall(SNESLineSearchSetReason(search_, SNES_LINESEARCH_SUCCEEDED));
+  PetscBool changedStep = PETSC_FALSE, changedTrial = PETSC_FALSE;
+  PetscCall(SNESLineSearchPreCheck(search_, x, y, &changedStep));
+  PetscCall(VecWAXPY(trial, -1, y, x));
+  PetscCall(SNESLineSearchPostCheck(search_, x, y, trial, &changedStep, &changedTrial));
+  if (changedStep && !changedTrial) PetscCall(VecWAXPY(trial, -1, y, x));
+
+  SNESLineSearchReason verdict = SNES_LINESEARCH_SUCCEEDED; // a check refuses a step by setting another
+  PetscReal norm = limit;
+  PetscCall(SNESLineSearchGetReason(search_, &verdict));
+  if (verdict == SNES_LINESEARCH_SUCCEEDED) PetscCall(evaluate(trial, norm));
+  accepted = norm < limit;
+  if (!accepted) return evaluate(x, residual_);
+  residual_ = norm;
+  jacobian_.iterateMoved();
+  return VecCopy(trial, x);
+}
+
+PetscErrorCode Iteration::moveTo(Vec point)
+{
+  increment.reset();
+  jacobian_.iterateMoved();
+  PetscCall(VecCopy(point, snes_.solution()));
+  return evaluate(snes_.solution(), residual_);
+}
+
+PetscErrorCode Iteration::applyLineSearch(Vec step, bool &succeeded)
+{
+  increment.reset();
+  jacobian_.iterateMoved();
+  PetscCall(search_.apply(step, residual_, succeeded));
+  if (PetscIsInfOrNanReal(residual_) && !ended()) end(host::notFinite);
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode Iteration::searchLine(bool &accepted)
+{
+  PetscCall(search_.withoutStepTolerance([&] { return applyLineSearch(work_.step, accepted); }));
+  return accepted || ended() ? PETSC_SUCCESS : evaluate(snes_.solution(), residual_);
+}
+
+PetscErrorCode Iteration::newtonStep()
+{
+  Vec y = snes_.update();
+  PetscCall(open());
+  PetscCall(updateJacobian());
+  if (ended()) return PETSC_SUCCESS;
+  const Lag &lag = preconditioner_.lag;
+  PetscCall(setUpPreconditioner(!lag.chosen || lag.due));
+  PetscCall(VecZeroEntries(y));
+  PetscCall(solveLinear([&] { return KSPSolve(snes_.ksp(), snes_.residual(), y); }));
+  PetscReal xnorm = 0, ynorm = 0;
+  PetscCall(VecNorm(y, NORM_2, &ynorm));
+  if (PetscIsInfOrNanReal(ynorm) ||
+      (valueOf(KSPGetConvergedReason, snes_.ksp()) < 0 && !snes_.toleratesLinearFailure())) {
+    end(SNES_DIVERGED_LINEAR_SOLVE);
+    return PETSC_SUCCESS;
+  }
+
+  bool succeeded = false;
+  PetscCall(applyLineSearch(y, succeeded));
+  PetscCall(show("full", 0, succeeded));
+  if (ended()) return PETSC_SUCCESS;
+  PetscCall(SNESLineSearchGetNorms(search_, &xnorm, nullptr, &ynorm));
+  if (!succeeded && snes_.tolerances().step * xnorm > ynorm) end(SNES_CONVERGED_SNORM_RELATIVE);
+  else if (!succeeded && !snes_.toleratesLineSearchFailure()) end(SNES_DIVERGED_LINE_SEARCH);
+  return ended() ? PETSC_SUCCESS : publish(xnorm, ynorm, true);
+}
+
+PetscErrorCode Iteration::show(const char *kind, PetscInt basis, bool accepted)
+{
+  return journal_.showStep(snes_, kind, basis, residual_, accepted);
+}
+
+} // namespace newtonpod

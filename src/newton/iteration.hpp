@@ -1,0 +1,119 @@
+// One solve, as PETSc and the user see it: the iterate and its residual, the ways to move it, hooks, monitors and
+// tests.
+//
+// The iterate and its residual stay in the SNES's own vectors, where matrix-free operators and colouring look for them.
+// Whenever a method returns, the last residual that was evaluated is the iterate's, which TS relies on for its
+// Jacobian.
+#pragma once
+
+#include "host/line_search.hpp"
+#include "linear/preconditioner.hpp"
+#include "newton/jacobian.hpp"
+#include "newton/journal.hpp"
+#include "newton/mode.hpp"
+#include "projection/projection.hpp"
+#include "support/package.hpp"
+
+#include <optional>
+
+namespace newtonpod
+{
+
+struct Workspace {
+  OwnedVec guess;    // where the solve began
+  OwnedVec step;     // y, of x - y
+  OwnedVec trial;    // x - y
+  OwnedVec residual; // F - J y
+  OwnedVec wanted;   // a prediction, while it is fitted to a pre-check
+};
+
+class Iteration
+{
+public:
+  // Failures are no errors while this object lives, since plain Newton may yet succeed.
+  Iteration(host::Snes snes, Workspace &work, Jacobian &jacobian, Preconditioner &preconditioner,
+            Projection &projection, Mode &mode, Journal &journal);
+
+  host::Snes snes() const { return snes_; }
+  Workspace &work() const { return work_; }
+  Jacobian &jacobian() const { return jacobian_; }
+  Projection &projection() const { return projection_; }
+  Mode &mode() const { return mode_; }
+  SNESNewtonPODStatistics &totals() const { return journal_.totals; }
+
+  bool ended() const { return snes_.reason() != SNES_CONVERGED_ITERATING; }
+  void end(SNESConvergedReason reason) { snes_.end(reason); }
+  PetscReal residual() const { return residual_; }
+  PetscReal firstResidual() const { return firstResidual_; }
+  // The residual norm that the default test accepts.
+  PetscReal target() const;
+  bool outOfResiduals() const;
+  // The longest step that the line search would allow.
+  PetscReal longestStep() const { return search_.longestStep(); }
+  // The step length below which the default test reports convergence.
+  PetscErrorCode stepTolerance(PetscReal &length) const;
+
+  // Whether an error of the step tolerance in each unknown would explain the residual. If not, a short Newton step
+  // shows only that the iterate is near a singularity, such as that of a logarithm.
+  PetscErrorCode explainedByStepTolerance(bool &result);
+
+  // Evaluates and reports the guess. If its residual is not finite, nothing is reported.
+  PetscErrorCode start();
+  // Begins a SNES iteration, unless one is under way.
+  PetscErrorCode open();
+  // Ends the SNES iteration with the monitors and the test, which is not shown the length of an inexact step.
+  PetscErrorCode report();
+  // Whether the test wanted to stop at the last report because the step was short, and was overruled.
+  bool deemedShort() const { return deemedShort_; }
+
+  // Brings the Jacobian to the iterate, as far as the user's lag allows.
+  PetscErrorCode updateJacobian();
+  PetscErrorCode setUpPreconditioner(bool rebuild);
+  // Brings the reduced system up to date with the Jacobian and the window.
+  PetscErrorCode project(Window &window, Projection::Method method);
+  // Sets the work step to the window's columns times `weights`, less any part in the Jacobian's null space.
+  PetscErrorCode expandStep(const Window &window, const Coefficients &weights);
+
+  // A pre-check may bend Newton's steps towards the solution. A prediction is bent already, so this replaces the work
+  // step by one that the check turns into it, if a fixed-point iteration finds one.
+  PetscErrorCode allowForPreCheck();
+  // Takes the work step, with the user's pre- and post-check, if the residual norm there is below `limit`.
+  PetscErrorCode tryStep(PetscReal limit, bool &accepted);
+  // Takes the work step through the line search, which is not allowed to stop at a short step.
+  PetscErrorCode searchLine(bool &accepted);
+  // Takes and reports a step exactly as newtonls does.
+  PetscErrorCode newtonStep();
+  PetscErrorCode moveTo(Vec point);
+
+  // Runs `solve`, which calls the KSP, with the iteration number and norm that Eisenstat-Walker expects.
+  PetscErrorCode solveLinear(const Work &solve);
+
+  // The solution minus the guess as weights of the window's columns, while every step has been of that form.
+  std::optional<Coefficients> increment = Coefficients();
+
+  // Prints a monitor line for the step just taken.
+  PetscErrorCode show(const char *kind, PetscInt basis, bool accepted = true);
+
+private:
+  PetscErrorCode prepareChecks();
+  PetscErrorCode evaluate(Vec point, PetscReal &norm);
+  PetscErrorCode callUpdateHook();
+  PetscErrorCode applyLineSearch(Vec step, bool &succeeded);
+  PetscErrorCode publish(PetscReal xnorm, PetscReal ynorm, bool newton);
+
+  host::Snes snes_;
+  host::LineSearch search_;
+  Workspace &work_;
+  Jacobian &jacobian_;
+  Preconditioner &preconditioner_;
+  Projection &projection_;
+  Mode &mode_;
+  Journal &journal_;
+  BorrowedSetting<SNES, PetscBool> snesErrors_;
+  BorrowedSetting<KSP, PetscBool> kspErrors_;
+  PetscReal residual_ = 0, firstResidual_ = 0;
+  PetscInt linearSolves_ = 0, reportedLinearIterations_ = 0;
+  bool open_ = false, deemedShort_ = false;
+};
+
+} // namespace newtonpod

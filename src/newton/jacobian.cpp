@@ -1,0 +1,45 @@
+#include "newton/jacobian.hpp"
+
+namespace newtonpod
+{
+
+PetscErrorCode Jacobian::beginSolve(host::Snes snes)
+{
+  PetscBool differences = PETSC_FALSE;
+  PetscCall(PetscObjectTypeCompare(asObject(snes.jacobian()), MATMFFD, &differences));
+  matrixFree_ = differences;
+  current_ = false;
+  ++age_;
+  return PETSC_SUCCESS;
+}
+
+bool Jacobian::intact(host::Snes snes) const
+{
+  return versions_[0] == MatrixVersion::of(snes.jacobian()) &&
+         versions_[1] == MatrixVersion::of(snes.newtonSystem().preconditionerMatrix);
+}
+
+PetscErrorCode Jacobian::evaluate(host::Snes snes, bool &valid)
+{
+  PetscCall(snes.computeJacobian(valid));
+  versions_[0] = valid ? MatrixVersion::of(snes.jacobian()) : MatrixVersion();
+  versions_[1] = MatrixVersion::of(snes.newtonSystem().preconditionerMatrix);
+  age_ = 0;
+  current_ = true;
+  lag.due = false;
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode Jacobian::follow(host::Snes snes)
+{
+  if (!matrixFree_) return PETSC_SUCCESS;
+  const bool wasIntact = intact(snes);
+  PetscCall(MatAssemblyBegin(snes.jacobian(), MAT_FINAL_ASSEMBLY));
+  PetscCall(MatAssemblyEnd(snes.jacobian(), MAT_FINAL_ASSEMBLY));
+  if (wasIntact) versions_[0] = MatrixVersion::of(snes.jacobian());
+  if (wasIntact)
+    versions_[1] = MatrixVersion::of(snes.newtonSystem().preconditionerMatrix); // which may be the same matrix
+  return PETSC_SUCCESS;
+}
+
+} // namespace newtonpod

@@ -1,0 +1,28 @@
+// The totals of a SNES, and the monitor that prints a line for each step.
+#pragma once
+
+#include "host/snes.hpp"
+
+#include <newtonpod.h>
+
+namespace newtonpod
+{
+
+class Journal
+{
+public:
+  SNESNewtonPODStatistics totals{};
+  OwnedViewer monitor;
+
+  // Leaves the work so far out of the next line.
+  void mark(host::Snes snes);
+  // A line for a step, with the work since the last line.
+  PetscErrorCode showStep(host::Snes snes, const char *kind, PetscInt basis, PetscReal residual, bool accepted);
+  PetscErrorCode show(SNES snes, const char *line) const;
+
+private:
+  SNESNewtonPODStatistics shownTotals_{};
+  PetscInt shownLinearIterations_ = 0;
+};
+
+} // namespace newtonpod

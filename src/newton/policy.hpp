@@ -1,0 +1,79 @@
+// The decisions of the adaptive algorithm: how far to solve, when to keep a Jacobian, and when to leave history aside.
+//
+// Most rest on the model error of a step, |F(x - y) - (F(x) - J y)| / |F(x)|. It is the best reduction that the step
+// could have reached with that Jacobian, however well its linear system was solved. Successive solves resemble each
+// other, so the errors of one forecast those of the next. No decision reads a clock.
+#pragma once
+
+#include "host/compat.hpp"
+#include "support/backoff.hpp"
+
+#include <array>
+#include <utility>
+
+namespace newtonpod
+{
+
+class Policy
+{
+public:
+  // What a step was given, and what came of it.
+  struct Step {
+    bool freshJacobian;
+    PetscInt jacobianAge; // in solves
+    PetscReal before, after, modelError;
+  };
+
+  Backoff shortcuts; // fails when plain Newton succeeded where this algorithm did not
+
+  // `target` is the residual norm that ends the solve. `exactSolves` says that the user fixed the linear tolerance.
+  void beginSolve(PetscReal target, bool exactSolves);
+  // `callbacks` counts the residuals and Jacobians of the solve.
+  void endSolve(SNESConvergedReason reason, PetscInt callbacks);
+  bool endedByStepLength() const { return endedByStepLength_; }
+
+  // Whether to take a prediction that is on offer.
+  bool triesPrediction();
+  // `alignment` is the product of the guess's residual with the prediction. Where its sign flips, as when a load is
+  // reversed, the solution is about to leave the course that it has held.
+  bool turnedBack(PetscScalar alignment);
+  // Whether a step with the kept Jacobian should end the solve, which leaves nothing for a prediction to gain.
+  bool isLinear(PetscReal residual) const { return carriedError_ > 0 && carriedError_ * residual < target_; }
+
+  bool keepsJacobian(PetscReal residual, PetscInt age);
+  // The linear residual below which a step gains nothing more.
+  PetscReal goal(PetscReal residual, bool freshJacobian) const;
+  void record(const Step &step);
+
+  // Whether to form J Q in this solve, and whether doing so saved more Krylov iterations than it cost.
+  bool projects() const { return projects_; }
+  void recordProjection(bool paid);
+  // Whether the window will be used soon enough to keep it up to date.
+  bool wantsSnapshots() const;
+
+private:
+  bool serves(PetscReal error, PetscReal residual) const;
+  PetscReal expectedError(PetscReal residual, bool freshJacobian) const;
+  Backoff &keeping() { return last_.freshJacobian ? keepingOnce_ : keepingAgain_; }
+
+  PetscReal target_ = 0;
+  bool exactSolves_ = false, endedByStepLength_ = false;
+
+  Step last_{};
+  PetscInt steps_ = 0, freshSteps_ = 0;
+  std::array<PetscReal, 4> freshErrors_{}; // of the latest first, second, ... step with a fresh Jacobian
+  PetscReal carriedError_ = 0;             // of the latest first step with a Jacobian from an earlier solve
+  // Using a Jacobian in a later solve, in the step after its own, and in further steps.
+  Backoff carrying_, keepingOnce_, keepingAgain_;
+
+  Backoff projecting_;
+  bool projects_ = true, projectionJudged_ = false;
+
+  // Now and then a solve does the opposite of the habit, and the cheaper way becomes the habit.
+  Backoff experimenting_;
+  PetscScalar alignment_ = 1; // at first the Jacobian is taken to be positive, as it is under a TS
+  PetscInt habitsCost_ = 0;   // of the last solve, if that followed the habit
+  bool habitIsToPredict_ = true, offered_ = false, experiment_ = false;
+};
+
+} // namespace newtonpod

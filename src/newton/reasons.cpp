@@ -1,0 +1,88 @@
+#include "newton/reasons.hpp"
+
+namespace newtonpod
+{
+namespace
+{
+
+struct Explanation {
+  const char *cause, *advice;
+};
+
+// The compiler warns of a reason that has no row.
+Explanation explain(Reason reason)
+{
+  switch (reason) {
+  case Reason::linearlyImplicit:
+    return {"the TS scheme is defined by one linear solve", "-ksp_type newtonpod speeds up such schemes"};
+  case Reason::countsSteps:
+    return {"the solve is set to end after a number of steps, not at a tolerance",
+            "use -snes_max_it above 1, -snes_convergence_test default, -snes_norm_schedule always and "
+            "-snes_linesearch_norms true, or try -ksp_type newtonpod"};
+  case Reason::nonlinearPreconditioner:
+    return {"a nonlinear preconditioner chooses the iterates", "leave out -npc_snes_type, or try -ksp_type newtonpod"};
+  case Reason::objective:
+    return {"an objective function chooses the iterates", "leave out SNESSetObjective(), or try -ksp_type newtonpod"};
+  case Reason::prescribedStep:
+    return {"the line search is damped, or is a shell", "use -snes_linesearch_damping 1 and -snes_linesearch_type bt"};
+  case Reason::operatorUnusable:
+    return {"the Jacobian has no product, or its rows are not laid out like its columns",
+            "give SNESSetJacobian() a square operator that has MatMult()"};
+  case Reason::matrixOverwritten:
+    return {"the linear solver overwrites the Jacobian", "leave out -pc_factor_in_place and -ksp_diagonal_scale"};
+  case Reason::systemRewritten:
+    return {"the linear solver rewrites the right-hand side or the guess",
+            "leave out -ksp_knoll, or choose a -pc_type without a pre-solve step"};
+  case Reason::lineSearchSolves:
+    return {"the line search makes linear solves of its own", "use -snes_linesearch_type bt"};
+  case Reason::warmup:
+    return {"the window was warming up", "lower -snes_newtonpod_warmup"};
+  case Reason::updateHook:
+    return {"the update hook changes the residual, so only Newton's iterates give the host's answer",
+            "make that change in the residual or between solves, or try -ksp_type newtonpod"};
+  case Reason::jacobianUnusable:
+    return {"the Jacobian callback leaves the operator unassembled or factored",
+            "assemble both matrices in the callback"};
+  case Reason::guessConverged:
+    return {"the guess met the tolerance, and an iteration was forced",
+            "leave out -snes_force_iteration, or lower -snes_atol"};
+  case Reason::endedByStepLength:
+    return {"the last solve ended on a short step, not on its residual",
+            "set a -snes_rtol or -snes_atol that the residual can reach"};
+  case Reason::testWantsMore:
+    return {"the convergence test asks for more than the tolerances say",
+            "set -snes_rtol and -snes_atol to what the test asks for"};
+  case Reason::linearSolveFailed:
+    return {"a linear solve did not reach its goal", "choose a stronger -pc_type, or raise -ksp_max_it"};
+  case Reason::lineSearchFailed:
+    return {"the line search refused a step", "take shorter time or load steps, or check with -snes_test_jacobian"};
+  case Reason::shortStep:
+    return {"a short step left most of the residual", "set a -snes_rtol or -snes_atol that the residual can reach"};
+  case Reason::stalled:
+    return {"the residual stopped falling", "take shorter time or load steps, or check with -snes_test_jacobian"};
+  case Reason::unexplainedStep:
+    return {"a short step ended the solve far from a root, and newtonls started again", "lower -snes_stol"};
+  case Reason::failed:
+    return {"the solve failed, and newtonls started again",
+            "take shorter time or load steps, or try -snes_newtonpod_jacobian fresh"};
+  case Reason::backedOff:
+    return {"newtonls had to rescue recent solves", "mend the cause of the rescues, which is listed too"};
+  }
+  return {"unknown", ""};
+}
+
+} // namespace
+
+void Reasons::record(Reason reason)
+{
+  for (Entry &entry : entries_) {
+    if (entry.reason != reason) continue;
+    entry.count += entry.lastSolve != solve_;
+    entry.lastSolve = solve_;
+    return;
+  }
+  const Explanation explanation = explain(reason);
+  entries_.push_back({reason, explanation.cause, explanation.advice, 1, solve_});
+}
+
+} // namespace newtonpod

@@ -1,0 +1,60 @@
+// Why shortcuts were given up, and how often. To add a reason, name it here and give it a row in reasons.cpp.
+#pragma once
+
+#include "host/compat.hpp"
+
+#include <vector>
+
+namespace newtonpod
+{
+
+enum class Reason {
+  // The user's settings leave no room for a shortcut.
+  linearlyImplicit,
+  countsSteps,
+  nonlinearPreconditioner,
+  objective,
+  prescribedStep,
+  operatorUnusable,
+  matrixOverwritten,
+  systemRewritten,
+  lineSearchSolves,
+  warmup,
+  // The host has shown that it allows none.
+  updateHook,
+  jacobianUnusable,
+  // They were of no use in one solve.
+  guessConverged,
+  endedByStepLength,
+  testWantsMore,
+  linearSolveFailed,
+  lineSearchFailed,
+  shortStep,
+  stalled,
+  unexplainedStep,
+  failed,
+  backedOff,
+};
+
+class Reasons
+{
+public:
+  struct Entry {
+    Reason reason;
+    const char *cause, *advice;
+    PetscInt count; // of solves
+    PetscInt lastSolve;
+  };
+
+  void beginSolve() { ++solve_; }
+  // A reason counts once in each solve.
+  void record(Reason reason);
+  // In the order in which they first occurred.
+  const std::vector<Entry> &entries() const { return entries_; }
+
+private:
+  std::vector<Entry> entries_;
+  PetscInt solve_ = 0;
+};
+
+} // namespace newtonpod

@@ -1,0 +1,29 @@
+// What the whole plugin shares: its log events, its citation, and SLEPc.
+#pragma once
+
+#include "host/compat.hpp"
+
+namespace newtonpod
+{
+
+struct Events {
+  PetscLogEvent insert;  // a snapshot joins the window
+  PetscLogEvent pod;     // the small SVD
+  PetscLogEvent rotate;  // a tall factor is compressed
+  PetscLogEvent predict; // extrapolation of the window
+  PetscLogEvent project; // J V and its small products
+  PetscLogEvent reduced; // a solve in the subspace
+  PetscLogEvent full;    // a solve in the full space
+  PetscLogEvent plain;   // a solve left to newtonls
+};
+extern Events events;
+
+// Registers the events.
+PetscErrorCode initializeSupport();
+
+// Starts SLEPc unless the host has. This cannot happen at registration, which runs inside PetscInitialize().
+PetscErrorCode requireSlepc();
+
+PetscErrorCode citePaper();
+
+} // namespace newtonpod
