@@ -1,5 +1,6 @@
 """Compiles PETSc's own tutorials, unmodified, from where PETSc keeps them, and reads the vectors that they save."""
 import os
+import re
 import shlex
 from pathlib import Path
 from typing import Optional
@@ -10,12 +11,6 @@ from numpy.typing import NDArray
 from support.harness import Build
 
 VEC_FILE_CLASSID = 1211214
-
-# The tutorials that have more than one source file.
-COMPANIONS = {
-    "ts/tutorials/advection-diffusion-reaction/ex5": ["reaction_diffusion.c"],
-    "ts/tutorials/advection-diffusion-reaction/ex5adj": ["reaction_diffusion.c"],
-}
 
 
 def source_folder(build: Build) -> Optional[Path]:
@@ -33,7 +28,8 @@ def compile_tutorial(build: Build, name: str, optimisation: str = "-O2") -> Path
     if folder is None:
         raise FileNotFoundError(f"the PETSc in {build.petsc_prefix} was installed without its tutorials")
     main = folder / f"{name}.c"
-    sources = [main, *(main.with_name(companion) for companion in COMPANIONS.get(name, []))]
+    companions = re.findall(r"^\s*depends:(.*)", main.read_text(errors="replace"), re.MULTILINE)
+    sources = [main, *(main.parent / file for line in companions for file in line.split() if file.endswith(".c"))]
     petsc = build.petsc_prefix.strip("/").replace("/", "-")
     program = build.folder / "tutorials" / f"{petsc}{optimisation}" / name.replace("/tutorials", "").replace("/", "-")
     if program.exists() and all(program.stat().st_mtime >= source.stat().st_mtime for source in sources):
@@ -42,19 +38,31 @@ def compile_tutorial(build: Build, name: str, optimisation: str = "-O2") -> Path
     def ask(*query: str) -> list[str]:
         return shlex.split(build.run("pkg-config", *query, "petsc").stdout)
 
+    # A program that calls BLAS or LAPACK itself needs what PETSc was linked with.
+    lapack = ask("--static", "--libs") if "petscblaslapack.h" in main.read_text(errors="replace") else []
     program.parent.mkdir(parents=True, exist_ok=True)
     unfinished = program.with_suffix(f".{os.getpid()}")
     build.run(*ask("--variable=ccompiler"), optimisation, "-w", *sources, "-o", unfinished,
-              *ask("--cflags", "--libs"), f"-Wl,-rpath,{build.petsc_prefix}/lib", "-lm")
+              *ask("--cflags", "--libs"), f"-Wl,-rpath,{build.petsc_prefix}/lib", *lapack, "-lm")
     unfinished.replace(program)
     return program
 
 
-def read_vector(path: Path) -> NDArray[np.float64]:
-    """The first vector in a binary file from a PETSc with real double scalars, and 32-bit or 64-bit indices."""
+def read_vectors(path: Path) -> list[NDArray[np.float64]]:
+    """The vectors at the start of a binary file from a PETSc with real double scalars, and 32-bit or 64-bit indices."""
     content = path.read_bytes()
-    for index_type in (">i4", ">i8"):
-        header = np.frombuffer(content, index_type, 2)
-        if header[0] == VEC_FILE_CLASSID:
-            return np.frombuffer(content, ">f8", header[1], header.nbytes).astype(np.float64)
+    for index_type in map(np.dtype, (">i4", ">i8")):
+        vectors, offset = [], 0
+        while offset + 2 * index_type.itemsize <= len(content):
+            header = np.frombuffer(content, index_type, 2, offset)
+            if header[0] != VEC_FILE_CLASSID:
+                break
+            vectors.append(np.frombuffer(content, ">f8", header[1], offset + header.nbytes).astype(np.float64))
+            offset += header.nbytes + vectors[-1].nbytes
+        if vectors:
+            return vectors
     raise ValueError(f"{path} does not start with a PETSc vector")
+
+
+def read_vector(path: Path) -> NDArray[np.float64]:
+    return read_vectors(path)[0]
