@@ -5,13 +5,14 @@ if(NOT CMAKE_SYSTEM_NAME STREQUAL Linux OR NOT TARGET newtonpod OR NOT TARGET re
   return()
 endif()
 
-set(programs measured random_sequence linear_sequence)
+set(programs measured random_sequence linear_sequence heated_wall)
 foreach(program IN LISTS programs)
   add_executable(${program} programs/${program}.c)
   set_target_properties(${program} PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}")
 endforeach()
 target_link_libraries(random_sequence PRIVATE newtonpod::petsc m)
 target_link_libraries(linear_sequence PRIVATE newtonpod::petsc m)
+target_link_libraries(heated_wall PRIVATE newtonpod::petsc m)
 add_executable(product_speed programs/product_speed.cpp)
 set_target_properties(product_speed PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}")
 target_link_libraries(product_speed PRIVATE newtonpod_objects)
@@ -21,7 +22,7 @@ add_custom_target(bench
                           "NEWTONPOD_DEFAULT_DATA=${NEWTONPOD_DATA}" "PYTHONPATH=${PROJECT_SOURCE_DIR}/tests"
                           ${NEWTONPOD_PYTHON} -B -m benchmarks
                   WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}" USES_TERMINAL VERBATIM)
-add_dependencies(bench newtonpod reservoir product_speed ${programs})
+add_dependencies(bench newtonpod reservoir probe ${programs})
 
 if(NEWTONPOD_TESTS)
   newtonpod_add_pytest(benchmarks test_benchmarks.py)

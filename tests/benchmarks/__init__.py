@@ -1,1 +1,1 @@
-"""The benchmark behind `make bench`. docs/performance.md describes it."""
+"""The benchmark behind `make bench`. docs/benchmarks.md describes it."""

@@ -1,46 +1,35 @@
 """Who runs against whom. Each group yields its contests. newtonpod keeps its defaults unless a label says so."""
-from dataclasses import dataclass, field
+import shlex
+from dataclasses import dataclass, field, replace
 from typing import Callable, Iterator
 
-from benchmarks.cases import OTHER_LAYERS, TUTORIALS, Case, Cases
-from benchmarks.contest import Repeats
-from benchmarks.results import NEWTON, NO_WINDOW, OURS, RITSCHEL, SAME_PC, TUNED, TUNED_ANY
+from benchmarks import references
+from benchmarks.cases import DOLFINX, DOLFINX_CG, OTHER_LAYERS, TUTORIALS, Cases
+from benchmarks.conda import SETTING
+from benchmarks.contest import ONCE, Contest
+from benchmarks.results import (NEWTON, OURS, OURS_CPR, OURS_LU, OURS_SAME, RITSCHEL, TUNED, TUNED_CPR, TUNED_LU,
+                                TUNED_OTHER)
+from benchmarks.runner import NO_LIMIT
 from benchmarks.search import Record, known
+from support import tutorials as petsc_tutorials
+from support.probe import Probed
 
-NEWTONLS, NEWTONPOD = "-snes_type newtonls", "-snes_type newtonpod"
-WITHOUT_WINDOW = f"{NEWTONPOD} -snes_newtonpod_window 0"
-DIRECT = "-ksp_type preonly -pc_type lu"
-SIZES = {"tiny": (10, 20), "small": (60, 220), "large": (190, 695)}
-
-
-@dataclass(frozen=True)
-class Form:
-    name: str
-    repeats: Repeats
-    rivals: int  # of each search's finalists
-    rows: tuple[int, ...]  # of the paper's experiment
-    layers: tuple[int, ...]
-    steps: int  # at 10 times the size
-    extras: bool  # the contenders and contests that no target needs
+NEWTONLS, NEWTONPOD, KSP_TYPE = "-snes_type newtonls", "-snes_type newtonpod", "-ksp_type newtonpod"
+BOTH = {NEWTON: NEWTONLS, OURS: NEWTONPOD}
+LU, DIRECT, CPR = "-pc_type lu", "-ksp_type preonly -pc_type lu", "-pc_type cpr"
+# newtonpod's constants may be chosen on these, on layer 1 of the reservoir, and on matrix-free Newton.
+TUNING = ("heat", "allen", "cavity", "richards", "ex13", "ex26", "ex25", "ex10")
+TOLERANCES = (1e-4, 1e-6, 1e-8, 1e-10)
+MANY_RANKS = 16
 
 
-QUICK = Form("quick", Repeats(3, 1.5), 1, (20, 220), OTHER_LAYERS[-1:], 20, False)
-FULL = Form("full", Repeats(5, 6), 2, tuple(range(20, 221, 20)), OTHER_LAYERS, 60, True)
-
-
-@dataclass(frozen=True)
-class Contest:
-    name: str
-    case: Case
-    contenders: dict[str, str]
-    ranks: int = 1
-    profile: bool = False
+class Unavailable(Exception):
+    """This machine lacks what a group needs."""
 
 
 @dataclass(frozen=True)
 class Plan:
     cases: Cases
-    form: Form
     records: dict[str, Record]
     unsearched: list[str] = field(default_factory=list)  # the searches that were asked for and have never run
 
@@ -49,84 +38,113 @@ class Plan:
             self.unsearched.append(search)
         return known(search, self.records)
 
-    def rivals(self, label: str, search: str) -> dict[str, str]:
-        finalists = self.record(search).rivals(self.form.rivals)
-        return {f"{label} {place}": options for place, options in enumerate(finalists, 1)}
+    def need_dolfinx(self) -> None:
+        if self.cases.conda is None:
+            raise Unavailable(f"{SETTING} does not name a conda environment with DOLFINx")
 
-    def ours(self, linear_solver: str, with_parts: bool = True) -> dict[str, str]:
-        parts = {NO_WINDOW: f"{WITHOUT_WINDOW} {linear_solver}".strip()} if with_parts else {}
-        return {OURS: f"{NEWTONPOD} {linear_solver}".strip(), **parts}
-
-    def same_preconditioner(self, search: str) -> dict[str, str]:
-        return {SAME_PC: f"{NEWTONPOD} {self.record(search).preconditioner}"}
+    def need_tutorials(self) -> None:
+        if petsc_tutorials.source_folder(self.cases.build) is None:
+            raise Unavailable("this PETSc was installed without its tutorials")
 
 
-def paper(plan: Plan) -> Iterator[Contest]:
-    def three(solver: str) -> dict[str, str]:
-        return {NEWTON: f"{NEWTONLS} {solver}", RITSCHEL: f"{NEWTONPOD} -snes_newtonpod_algorithm ritschel {solver}",
-                **plan.ours(solver, False)}
-
-    for rows in plan.form.rows:
-        yield Contest(f"lu-{rows}", plan.cases.short(rows=rows), three(DIRECT))
-    if plan.form.extras and not plan.cases.build.has_package("mumps"):
-        print("paper/mumps: skipped, since this PETSc was built without MUMPS")
-    elif plan.form.extras:
-        yield Contest("mumps", plan.cases.short(), three(f"{DIRECT} -pc_factor_mat_solver_type mumps"))
+def dolfinx(plan: Plan) -> Iterator[Contest]:
+    plan.need_dolfinx()
+    for name in DOLFINX:
+        yield Contest(name, plan.cases.dolfinx(name), {NEWTON: "", OURS: "-run_snes_type newtonpod"}, name in TUNING)
 
 
-def default(plan: Plan) -> Iterator[Contest]:
-    yield Contest("ilu", plan.cases.short(), {NEWTON: NEWTONLS, **plan.ours("", plan.form.extras)})
-
-
-def tuned(plan: Plan) -> Iterator[Contest]:
-    for layer in (1, *plan.form.layers):
-        yield Contest(f"{'first' if layer == 1 else 'layer'}-{layer}", plan.cases.short(layer), {
-            **plan.rivals(TUNED, f"lu-{layer}"), **plan.rivals(TUNED_ANY, f"other-{layer}"),
-            **plan.ours("-pc_type lu", layer == 1), **plan.same_preconditioner(f"other-{layer}")})
-
-
-def cpr(plan: Plan) -> Iterator[Contest]:
-    yield Contest("first-1", plan.cases.short(),
-                  {**plan.rivals(TUNED, "cpr"), **plan.ours("-pc_type cpr"), **plan.same_preconditioner("cpr")})
-
-
-def long(plan: Plan) -> Iterator[Contest]:
-    yield Contest("first-1", plan.cases.long(),
-                  {**plan.rivals(TUNED, "long"), **plan.ours(plan.record("long").preconditioner, plan.form.extras)})
+def cg(plan: Plan) -> Iterator[Contest]:
+    plan.need_dolfinx()
+    for name in DOLFINX_CG:
+        yield Contest(name, plan.cases.dolfinx(name), {NEWTON: "", OURS: "-run_ksp_type newtonpod"})
 
 
 def tutorials(plan: Plan) -> Iterator[Contest]:
+    plan.need_tutorials()
     for name in TUTORIALS:
-        yield Contest(name, plan.cases.tutorial(name), {NEWTON: "", **plan.ours("", plan.form.extras)})
+        yield Contest(name, plan.cases.tutorial(name), {NEWTON: "", OURS: NEWTONPOD}, name in TUNING)
 
 
-def useless(plan: Plan) -> Iterator[Contest]:
+def precision(plan: Plan) -> Iterator[Contest]:
+    """Every run takes the reference's time steps, so that its error is the solver's alone."""
+    plan.need_tutorials()
+    for name in TUTORIALS:
+        case = plan.cases.tutorial(name)
+        steps = shlex.quote(str(Probed(references.folder_of(plan.cases.build, case)).steps))
+        truth = references.truth(plan.cases.build, case)
+        for rtol in TOLERANCES:
+            atol = truth.atol * rtol / truth.rtol
+            options = f"-snes_rtol {rtol:g} -snes_atol {atol:g} -probe_last -probe_replay {steps}"
+            yield Contest(f"{name}/{rtol:.0e}", case, {NEWTON: options, OURS: f"{NEWTONPOD} {options}"}, name in TUNING,
+                          repeats=ONCE, tolerances=(rtol, atol))
+
+
+def layers(plan: Plan) -> Iterator[Contest]:
+    for layer in (1, *OTHER_LAYERS):
+        other = plan.record(f"other-{layer}")
+        contenders = {TUNED_LU: plan.record(f"lu-{layer}").winner, TUNED_OTHER: other.winner, OURS: NEWTONPOD,
+                      OURS_LU: f"{NEWTONPOD} {LU}"}
+        if layer == 1:
+            contenders.update({NEWTON: NEWTONLS, TUNED_CPR: plan.record("cpr").winner, OURS_CPR: f"{NEWTONPOD} {CPR}"})
+        yield Contest(f"{layer:02}", plan.cases.short(layer), contenders, layer == 1)
+
+
+def long(plan: Plan) -> Iterator[Contest]:
+    record = plan.record("long")
+    yield Contest("five-years", plan.cases.long(),
+                  {TUNED: record.winner, OURS: NEWTONPOD, OURS_SAME: f"{NEWTONPOD} {record.preconditioner}",
+                   OURS_CPR: f"{NEWTONPOD} {CPR}"}, True)
+
+
+def box(plan: Plan) -> Iterator[Contest]:
+    yield Contest("3d", plan.cases.box(), {**BOTH, TUNED_CPR: f"{NEWTONLS} {CPR} -pc_cpr_lag 20",
+                                           OURS_CPR: f"{NEWTONPOD} {CPR}"})
+
+
+def paper(plan: Plan) -> Iterator[Contest]:
+    for rows in (20, 60):
+        yield Contest(f"lu-{rows}", plan.cases.short(rows=rows),
+                      {NEWTON: f"{NEWTONLS} {DIRECT}", OURS: f"{NEWTONPOD} {DIRECT}",
+                       RITSCHEL: f"{NEWTONPOD} -snes_newtonpod_algorithm ritschel {DIRECT}"}, True)
+
+
+def hard(plan: Plan) -> Iterator[Contest]:
+    yield Contest("matrix-free", plan.cases.matrix_free(0.1), BOTH, True)
     for diffusion in (0.1, 100):
-        yield Contest(str(diffusion), plan.cases.random(diffusion), {NEWTON: NEWTONLS, **plan.ours("", False)})
+        yield Contest(f"unrelated-{diffusion}", plan.cases.random(diffusion), BOTH)
 
 
 def ksp(plan: Plan) -> Iterator[Contest]:
     for matrix in ("fixed", "changing"):
-        yield Contest(matrix, plan.cases.linear(matrix), {
-            "last solution": "-ksp_initial_guess_nonzero", **plan.rivals("pod", f"pod-{matrix}"),
-            **plan.rivals("fischer", f"fischer-{matrix}"), OURS: "-ksp_type newtonpod"})
-
-
-def size(plan: Plan) -> Iterator[Contest]:
-    solver = plan.record("cpr").preconditioner
-    for name, (columns, rows) in SIZES.items():
-        yield Contest(name, plan.cases.sized(columns, rows, plan.form.steps),
-                      {NEWTON: f"{NEWTONLS} {solver}", **plan.ours(solver, False)}, profile=True)
+        guesses = {f"{TUNED}, {guess}": plan.record(f"{guess}-{matrix}").winner for guess in ("pod", "fischer")}
+        yield Contest(matrix, plan.cases.linear(matrix),
+                      {NEWTON: "-ksp_initial_guess_nonzero", **guesses, OURS: KSP_TYPE})
+    yield Contest("direct", replace(plan.cases.linear("fixed"), title="fixed matrix, LU"),
+                  {NEWTON: DIRECT, OURS: f"{KSP_TYPE} {LU}"})
+    yield Contest("matrix-free", plan.cases.matrix_free(0.03), {NEWTON: "", OURS: KSP_TYPE}, True)
 
 
 def ranks(plan: Plan) -> Iterator[Contest]:
-    solvers = {"CPR": {**plan.rivals(TUNED, "cpr"), **plan.ours(plan.record("cpr").preconditioner, False)}}
-    if plan.form.extras:
-        solvers["PETSc's default"] = {NEWTON: NEWTONLS, **plan.ours("", False)}
-    for name, contenders in solvers.items():
-        for count in (1, 2):
-            yield Contest(f"{name}/{count}", plan.cases.short(), contenders, count)
+    yield Contest("2", plan.cases.short(),
+                  {**BOTH, TUNED_CPR: plan.record("cpr").winner, OURS_CPR: f"{NEWTONPOD} {CPR}"}, True, ranks=2)
 
 
-GROUPS: dict[str, Callable[[Plan], Iterator[Contest]]] = {
-    group.__name__: group for group in (paper, default, tuned, cpr, long, tutorials, useless, ksp, size, ranks)}
+def counts(plan: Plan) -> Iterator[Contest]:
+    for count in (1, MANY_RANKS):
+        yield Contest(f"{count:02}", plan.cases.short(), {OURS: NEWTONPOD}, True, count, timed=False, repeats=ONCE,
+                      cpu_limit=NO_LIMIT)
+
+
+def memory(plan: Plan) -> Iterator[Contest]:
+    for solver, options in (("default", ""), ("CPR", CPR)):
+        for name, size in (("tiny", (10, 20)), ("large", (60, 220))):
+            yield Contest(f"{solver}/{name}", plan.cases.sized(*size, 20),
+                          {label: f"{own} {options}" for label, own in BOTH.items()}, timed=False, repeats=ONCE,
+                          cpu_limit=NO_LIMIT)
+
+
+Group = Callable[[Plan], Iterator[Contest]]
+TIMED: dict[str, Group] = {group.__name__: group for group in (
+    dolfinx, cg, tutorials, precision, layers, long, box, paper, hard, ksp, ranks)}
+UNTIMED: dict[str, Group] = {group.__name__: group for group in (counts, memory)}
+GROUPS = {**TIMED, **UNTIMED}

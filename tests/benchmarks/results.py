@@ -5,12 +5,12 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-FORMAT, VERSION = "newtonpod benchmark results", 1
+FORMAT, VERSION = "newtonpod benchmark results", 2
 
-# Labels of contenders. Where there are several rivals, each label starts with one of the first three.
-NEWTON, TUNED, TUNED_ANY = "newtonls", "tuned", "any preconditioner"
-OURS, RITSCHEL = "newtonpod", "ritschel"
-SAME_PC, NO_WINDOW = "newtonpod, rival's preconditioner", "newtonpod, no window"
+# Labels of contenders. NEWTON is what newtonpod replaces: for the KSP type, that is a KSP.
+NEWTON, OURS, BASELINE, RITSCHEL = "stock", "newtonpod", "baseline", "ritschel"
+TUNED, TUNED_LU, TUNED_OTHER, TUNED_CPR = "tuned", "tuned, LU", "tuned, no LU", "rival with CPR"
+OURS_LU, OURS_CPR, OURS_SAME = "newtonpod, LU", "newtonpod, CPR", "newtonpod, rival's preconditioner"
 
 
 @dataclass
@@ -20,32 +20,44 @@ class Entry:
     options: str
     times: list[float]
     cpu_times: list[float]
-    difference: float
+    errors: list[float]  # by field
     figures: dict[str, float]
+    excess: float = 0  # the error over what the promise allows
+    stopped: bool = False  # at the limit of CPU time, which then stands for its time
 
     @property
     def seconds(self) -> float:
         return statistics.median(self.times)
+
+    @property
+    def error(self) -> float:
+        return max(self.errors, default=float("inf"))
+
+    def per_step(self, figure: str) -> float:
+        return float("nan") if self.stopped else self.figures[figure] / self.figures["steps"]
 
 
 @dataclass
 class Comparison:
     title: str
     unknowns: int
-    measure: str
+    tuning: bool
+    timed: bool
     entries: dict[str, Entry]
 
-    def best(self, *prefixes: str) -> Entry:
-        """The fastest of the contenders whose label has one of these starts."""
-        return min((entry for label, entry in self.entries.items() if label.startswith(prefixes)),
+    def best(self, start: str) -> Entry:
+        """The fastest of the contenders whose label starts so."""
+        return min((entry for label, entry in self.entries.items() if label.startswith(start)),
                    key=lambda entry: entry.seconds)
 
-    @property
-    def rival(self) -> Entry:
-        return self.best(NEWTON, TUNED)
+    def speedup(self, rival: str = NEWTON, label: str = OURS) -> float:
+        return self.best(rival).seconds / self.entries[label].seconds
 
-    def speedup(self, label: str = OURS) -> float:
-        return self.rival.seconds / self.entries[label].seconds
+    @property
+    def busy(self) -> bool:
+        """Whether a median solve took longer than its whole process computed, so that it waited for a core."""
+        return self.timed and any(entry.seconds > 1.1 * statistics.median(entry.cpu_times)
+                                  for entry in self.entries.values())
 
 
 @dataclass
@@ -53,7 +65,6 @@ class Results:
     form: str
     rock: str
     machine: dict[str, str]
-    window: int
     groups: list[str] = field(default_factory=list)  # those that ran to their end
     comparisons: dict[str, Comparison] = field(default_factory=dict)  # by "group/name"
     failures: dict[str, str] = field(default_factory=dict)
@@ -63,17 +74,12 @@ class Results:
         return [each for prefix in prefixes for key, each in self.comparisons.items() if key.startswith(prefix)]
 
     @property
-    def busy(self) -> bool:
-        """Whether solves took longer than their whole processes computed, which means that they waited for a core."""
-        entries = [entry for comparison in self.comparisons.values() for entry in comparison.entries.values()]
-        waited = [wall > 1.1 * cpu for entry in entries for wall, cpu in zip(entry.times, entry.cpu_times)]
-        return sum(waited) > 0.03 * len(waited)
-
-    @property
     def doubts(self) -> list[str]:
         """Why these figures are not fit to publish."""
         searches = " ".join(name for names in self.unsearched.values() for name in names)
-        return [text for text, applies in (("other processes shared the cores", self.busy),
+        busy = " ".join(key for key, each in self.comparisons.items() if each.busy)
+        return [text for text, applies in (("the cases were cut down", self.form != "full"),
+                                           (f"other processes shared the cores during {busy}", busy),
                                            (f"these searches for a rival have not run: {searches}", searches))
                 if applies]
 

@@ -2,20 +2,21 @@
 import csv
 import re
 import shlex
+import subprocess
 import tempfile
 from dataclasses import dataclass, field
 from pathlib import Path
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import Optional
 
 from benchmarks.cases import Case
-from support.harness import Build, CommandFailed
+from support import probe
+from support.accuracy import Vector
+from support.harness import Build
 from support.tutorials import read_vector
 
-EVENTS = ("SNESFunctionEval", "SNESJacobianEval", "PCSetUp", "PCApply", "MatMult")
-# The time below these events is the host's or the preconditioner's, not the nonlinear solver's own.
-FOREIGN = {"SNESFunctionEval", "SNESJacobianEval", "PCSetUp", "PCSetUpOnBlocks", "PCApply"}
+EVENTS = {"SNESFunctionEval": "residuals", "SNESJacobianEval": "jacobians", "PCSetUp": "set-ups",
+          "PCApply": "applications"}
+NO_LIMIT = 1800.0
 
 
 class RunFailed(Exception):
@@ -30,9 +31,7 @@ class OutOfTime(RunFailed):
 class Run:
     seconds: float  # by the wall clock, in the case's event, on the slowest rank
     cpu_seconds: float  # of the whole process
-    peak_bytes: int
-    answer: NDArray[np.float64]
-    output: str
+    answer: Vector
     figures: dict[str, float] = field(default_factory=dict)
 
 
@@ -52,51 +51,54 @@ def read_log(path: Path, event: str) -> tuple[float, dict[str, float]]:
     if total(event, "Count") == 0:
         raise RunFailed(f"PETSc logged no {event}")
     figures = {"steps": total(event, "Count"), "reductions": total(event, "Num Reductions")}
-    for name in EVENTS:
-        figures.update({f"{name} calls": total(name, "Count"), f"{name} seconds": total(name, "Time")})
+    for name, label in EVENTS.items():
+        figures.update({label: total(name, "Count"), f"{label} seconds": total(name, "Time")})
     return total(event, "Time"), figures
 
 
-def read_profile(path: Path, event: str) -> tuple[float, dict[str, float]]:
-    """The seconds in `event`, and the nonlinear solver's own share, from -log_view's flame graph."""
-    seconds = own = 0.0
-    for line in path.read_text().splitlines():
-        stack, microseconds = line.rsplit(" ", 1)
-        frames = set(stack.split(";"))
-        seconds += 1e-6 * int(microseconds) * (event in frames)
-        own += 1e-6 * int(microseconds) * ("SNESSolve" in frames and not frames & FOREIGN)
-    if own == 0:
-        raise RunFailed("PETSc logged no SNESSolve")
-    return seconds, {"own seconds": own}
-
-
 def ran_newtonpod(log: str) -> bool:
-    """Whether either form of the log shows a full step or an inner solve of newtonpod."""
-    return re.search(r"[;,]NewtonPODFull(,\d+,[1-9]|[; ])", log) is not None
+    return re.search(r",NewtonPOD\w+,\d+,[1-9]", log) is not None
 
 
-def run(build: Build, case: Case, options: str, ranks: int = 1, cpu_limit: float = 1800, profile: bool = False) -> Run:
-    plugin = ["-dll_append", str(build.library)] if "newtonpod" in options and not case.linked else []
-    command = [*case.command, *plugin, *options.split()]
-    logging = ["-log_view", ":log:ascii_flamegraph" if profile else ":log:ascii_csv", case.save, "binary:answer"]
-    with tempfile.TemporaryDirectory(prefix="newtonpod-bench-") as name:
-        folder = Path(name)
-        try:
-            process = build.run(build.folder / "tests/benchmarks/measured", cpu_limit, *command, "-skip_petscrc",
-                                *logging, ranks=ranks if ranks > 1 else None, check=False, cwd=folder,
-                                timeout=60 + 30 * cpu_limit, env={"OMPI_MCA_ess_singleton_isolated": "1"})
-        except CommandFailed as error:
-            raise RunFailed(str(error)) from None
-        if "measured: out of time" in process.stdout:
-            raise OutOfTime(f"{shlex.join(command)}\ntook over {cpu_limit:.1f} s")
-        if process.returncode != 0:
-            raise RunFailed(f"{shlex.join(command)}\nexited with {process.returncode}\n{process.stderr[:1000]}")
-        seconds, figures = (read_profile if profile else read_log)(folder / "log", case.event)
-        if ran_newtonpod((folder / "log").read_text()) != ("newtonpod" in options):
-            raise RunFailed(f"{shlex.join(command)}\ndid not use the solver that its options name")
-        answer = read_vector(folder / "answer")
+def launch(build: Build, case: Case, options: str, folder: Path, ranks: int = 1, cpu_limit: float = NO_LIMIT,
+           library: Optional[Path] = None) -> str:
+    """Runs in `folder`, where it leaves the files `log` and `answer`, and returns what the program printed.
+
+    `library` takes the place of this build's newtonpod.
+    """
+    preload = [probe.library(build)] * ("-probe_" in options)
+    plugin = []
+    if case.linked:
+        preload += [library] if library else []
+    elif "newtonpod" in options:
+        plugin = ["-dll_append", str(library or (case.conda or build).library)]
+    command = [*["env", f"LD_PRELOAD={':'.join(map(str, preload))}"] * bool(preload), *case.command, *plugin,
+               *shlex.split(options)]
+    words = [*[build.mpiexec, "-n", str(ranks)] * (ranks > 1), str(build.folder / "tests/benchmarks/measured"),
+             str(cpu_limit), *command, "-skip_petscrc", "-log_view", ":log:ascii_csv", case.save, "binary:answer"]
+    environment = case.conda.environment if case.conda else build.environment()
+    process = subprocess.run(words, cwd=folder, env={**environment, "OMPI_MCA_ess_singleton_isolated": "1"}, text=True,
+                             stdin=subprocess.DEVNULL, capture_output=True, errors="replace",
+                             timeout=60 + 30 * cpu_limit)
+    if "measured: out of time" in process.stdout:
+        raise OutOfTime(f"{shlex.join(command)}\ntook over {cpu_limit:.1f} s")
+    if process.returncode != 0:
+        raise RunFailed(f"{shlex.join(command)}\nexited with {process.returncode}\n{process.stderr[:1000]}")
+    if ran_newtonpod((folder / "log").read_text()) != ("newtonpod" in options):
+        raise RunFailed(f"{shlex.join(command)}\ndid not use the solver that its options name")
+    return process.stdout
+
+
+def run(build: Build, case: Case, options: str, ranks: int = 1, cpu_limit: float = NO_LIMIT,
+        library: Optional[Path] = None) -> Run:
+    with tempfile.TemporaryDirectory(prefix="bench-") as name:
+        output = launch(build, case, options, Path(name), ranks, cpu_limit, library)
+        seconds, figures = read_log(Path(name, "log"), case.event)
+        answer = read_vector(Path(name, "answer"))
 
     def largest(label: str) -> float:
-        return max(float(value) for value in re.findall(rf"measured {label}: (\S+)", process.stdout))
+        return max(map(float, re.findall(rf"^{label}: (\S+)", output, re.MULTILINE)), default=0)
 
-    return Run(seconds, largest("cpu seconds"), int(1024 * largest("peak kilobytes")), answer, process.stdout, figures)
+    figures.update({"peak bytes": 1024 * largest("measured peak kilobytes"),
+                    "linear iterations": largest("linear iterations")})
+    return Run(seconds, largest("measured cpu seconds"), answer, figures)

@@ -1,13 +1,14 @@
 """Finds the fastest stock options for a case, one setting at a time, and keeps a record of all that were tried."""
+import re
 import statistics
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Callable, Optional
 
-from benchmarks.cases import Case
-from benchmarks.contest import difference
+from benchmarks.contest import LARGEST_RIVAL_ERROR, errors_of
+from benchmarks.references import Truth
 from benchmarks.results import read_json, write_json
-from benchmarks.runner import OutOfTime, Run, RunFailed
+from benchmarks.runner import NO_LIMIT, OutOfTime, Run, RunFailed
 from benchmarks.spaces import PRECONDITIONER, SEARCHES, Space
 
 RECORD = Path(__file__).with_name("rivals.json")
@@ -33,8 +34,9 @@ class Record:
     finalists: list[Choice] = field(default_factory=list)  # the fastest first
     tried: dict[str, str] = field(default_factory=dict)
 
-    def rivals(self, count: int) -> list[str]:
-        return [options_of(choice) for choice in self.finalists[:count]]
+    @property
+    def winner(self) -> str:
+        return options_of(self.finalists[0])
 
     @property
     def preconditioner(self) -> str:
@@ -62,12 +64,11 @@ def store(name: str, record: Record, path: Path = RECORD) -> None:
 class Descent:
     """Coordinate descent. `run` takes options and a limit of CPU time, which other processes disturb little."""
 
-    def __init__(self, case: Case, space: Space, run: Callable[[str, float], Run], record: Record,
+    def __init__(self, truth: Truth, space: Space, run: Callable[[str, float], Run], record: Record,
                  start: Choice) -> None:
-        self.case, self.space, self.run, self.record = case, space, run, record
+        self.truth, self.space, self.run, self.record = truth, space, run, record
         self.best = {name: start.get(name, choices[0]) for name, choices in space.items()}
-        first = run(options_of(self.best), 1800)
-        self.reference, self.seconds = first.answer, first.cpu_seconds
+        self.seconds = run(options_of(self.best), NO_LIMIT).cpu_seconds
         self.finished = [(self.seconds, self.best)]
         self.seen = {options_of(self.best)}
         self.note(self.best, f"{self.seconds:.2f}")
@@ -79,20 +80,21 @@ class Descent:
     def attempt(self, choice: Choice, limit: float) -> float:
         try:
             result = self.run(options_of(choice), limit)
-            difference(result.answer, self.reference, self.case.agreement)
+            if max(errors_of(result, self.truth)) > LARGEST_RIVAL_ERROR:
+                raise RunFailed("the answer is wrong")
         except RunFailed as error:
             self.note(choice, f"over {limit:.2f}" if isinstance(error, OutOfTime) else "failed")
             return float("inf")
         self.note(choice, f"{result.cpu_seconds:.2f}")
         return result.cpu_seconds
 
-    def sweep(self) -> None:
-        """Tries every choice of every setting once, with the other settings at their best so far."""
+    def sweep(self, only: str) -> None:
+        """Tries once each choice that matches `only`, with the other settings at their best so far."""
         self.record.settled = True
         for name, choices in self.space.items():
             for text in choices:
                 candidate = {**self.best, name: text}
-                if options_of(candidate) in self.seen:
+                if options_of(candidate) in self.seen or not re.search(only, text):
                     continue
                 self.seen.add(options_of(candidate))
                 seconds = self.attempt(candidate, PATIENCE * self.seconds)
@@ -100,13 +102,13 @@ class Descent:
                     self.finished.append((seconds, candidate))
                 if seconds < GAIN * self.seconds:
                     self.best, self.seconds, self.record.settled = candidate, seconds, False
-        self.record.passes += 1
+        self.record.passes += not only
 
     def final(self) -> None:
         """Runs the fastest few again in turn, so that one lucky run does not decide."""
         leaders = sorted(self.finished, key=lambda each: each[0])[:FINALISTS]
         times = [[seconds] for seconds, _ in leaders]
-        for _ in range(FINAL_ROUNDS):
+        for _ in range(FINAL_ROUNDS if len(leaders) > 1 else 0):
             for own, (_, choice) in zip(times, leaders):
                 own.append(self.attempt(choice, 3 * self.seconds))
         ranked = sorted(((statistics.median(own), choice) for own, (_, choice) in zip(times, leaders)),
@@ -115,14 +117,14 @@ class Descent:
         self.record.tried.update({options_of(choice): f"{seconds:.2f}" for seconds, choice in ranked})
 
 
-def search(case: Case, space: Space, run: Callable[[str, float], Run], earlier: Optional[Record],
-           passes: int) -> Record:
+def search(title: str, truth: Truth, space: Space, run: Callable[[str, float], Run], earlier: Optional[Record],
+           passes: int, only: str = "") -> Record:
     """Starts from the winner of `earlier`, and adds to its list of options tried if it was on the same case."""
-    same = earlier is not None and earlier.case == case.title
-    record = earlier if earlier is not None and same else Record(case.title)
-    descent = Descent(case, space, run, record, earlier.finalists[0] if earlier else {})
+    same = earlier is not None and earlier.case == title
+    record = earlier if earlier is not None and same else Record(title)
+    descent = Descent(truth, space, run, record, earlier.finalists[0] if earlier else {})
     for _ in range(passes):
-        descent.sweep()
+        descent.sweep(only)
         if record.settled:
             break
     descent.final()

@@ -24,8 +24,12 @@ FISCHER = "-ksp_guess_type fischer -ksp_guess_fischer_model {}"
 QUASI_NEWTON = "-snes_type qn -snes_qn_scale_type jacobian -snes_linesearch_type basic -snes_qn_type {}"
 LU = ["-pc_type lu", *each("-pc_type lu -pc_factor_mat_solver_type {}", "mumps"),
       *each(f"{AIJ} -pc_type lu -pc_factor_mat_solver_type {{}}", "petsc", "umfpack", "klu", "superlu")]
+GAMG_ILU = (f"{AIJ} -pc_type gamg -pc_gamg_agg_nsmooths 0 -mg_levels_ksp_type richardson -mg_levels_ksp_max_it 1 "
+            "-mg_levels_pc_type ilu -mg_levels_pc_factor_levels {}")
+MULTIGRID = [*each(GAMG_ILU, 0, 1, 2), *each(GAMG_ILU.replace("nsmooths 0", "nsmooths 1"), 0),
+             *each(f"{GAMG_ILU} -pc_gamg_reuse_interpolation -pc_gamg_aggressive_coarsening 2", 0, 2)]
 INCOMPLETE = [*each("-pc_type ilu -pc_factor_levels {}", 4, 2, 6, 8, 12, 1, 0),
-              *each(f"{AIJ} -pc_type {{}}", "hypre", "gamg")]
+              *each(f"{AIJ} -pc_type {{}}", "hypre", "gamg"), *MULTIGRID]
 
 NEWTON: Space = {
     "preconditioner lag": [*lags("preconditioner", 80, 60, 40, 20, 1000, 8), "-snes_lag_preconditioner 50", ""],
@@ -40,10 +44,13 @@ NEWTON: Space = {
     "extrapolation": ["-ts_theta_initial_guess_extrapolate", ""],
     "method": ["-snes_type newtonls", *each(QUASI_NEWTON, "broyden", "lbfgs")],
 }
+# The five-year run has it already. The example offers it to every solver, so the rival may have it.
+CORRECTION: Space = {"pressure correction": ["", "-reservoir_pressure_correction"]}
 ORDERING = ["", *each("-pc_factor_mat_ordering_type {}", "amd", "qmd", "rcm", "1wd")]
 
-WITH_LU: Space = {"ordering": ORDERING, "preconditioner": LU, **NEWTON}
-WITHOUT_LU: Space = {"preconditioner": INCOMPLETE, "ordering": ["", "-pc_factor_mat_ordering_type rcm"], **NEWTON}
+WITH_LU: Space = {"ordering": ORDERING, "preconditioner": LU, **NEWTON, **CORRECTION}
+WITHOUT_LU: Space = {"preconditioner": INCOMPLETE, "ordering": ["", "-pc_factor_mat_ordering_type rcm"], **NEWTON,
+                     **CORRECTION}
 WITH_CPR: Space = {
     "preconditioner": ["-pc_type cpr"],
     "pressure lag": each("-pc_cpr_lag {}", 20, 10, 40, 1000, 5, 1),
@@ -53,9 +60,10 @@ WITH_CPR: Space = {
     "preconditioner lag": ["", *lags("preconditioner", 20, 80)],
     "linear guess": ["", *each(POD, 4, 10), *each(FISCHER, "1,10")],
     "smoother": ["", "-cpr_smoother_pc_type ilu"],
+    **CORRECTION,
 }
 LONG: Space = {
-    "preconditioner": [*each("-pc_type ilu -pc_factor_levels {}", 4, 3, 5, 6, 8, 2), *LU[:2]],
+    "preconditioner": [*each("-pc_type ilu -pc_factor_levels {}", 4, 3, 5, 6, 8, 2), *LU[:2], *MULTIGRID],
     "ordering": ["", *each("-pc_factor_mat_ordering_type {}", "rcm", "amd")],
     **NEWTON,
     "preconditioner lag": ["", "-snes_lag_preconditioner 50", *lags("preconditioner", 2, 3, 4, 8)],

@@ -1,182 +1,213 @@
 """Markdown for a results file: one block for each name in BLOCKS, and a page refreshed with them."""
 import re
-from typing import Callable, Iterable, Sequence
+import statistics
+from typing import Callable, Iterable, Iterator, Optional, Sequence
 
-from benchmarks.results import (NEWTON, NO_WINDOW, OURS, RITSCHEL, SAME_PC, TUNED, TUNED_ANY, Comparison, Entry,
-                                Results)
-from benchmarks.targets import added_vectors, against_any, against_guesses, targets
+from benchmarks.groups import MANY_RANKS
+from benchmarks.precision import LEVELS, curves
+from benchmarks.results import (BASELINE, NEWTON, OURS, OURS_CPR, OURS_LU, OURS_SAME, RITSCHEL, TUNED, TUNED_CPR,
+                                TUNED_LU, Comparison, Entry, Results)
+from benchmarks.targets import Target, at_equal_error, having, targets, worst_case
 
-LATENCIES = (20e-6, 200e-6)  # of one reduction over 1,000 ranks; assumed, not measured
+SCALAR_BYTES = 8
+Row = Sequence[object]
 
 
-def table(header: str, rows: Iterable[Sequence[object]]) -> str:
+def table(header: str, rows: Iterable[Row]) -> str:
     lines = [f"| {' | '.join(map(str, row))} |" for row in rows]
     return "\n".join([f"| {header} |", "|---" * len(header.split("|")) + "|", *lines]) if lines else ""
 
 
 def seconds(entry: Entry) -> str:
     """The median, and half the range if there were several runs."""
+    if entry.stopped:
+        return f"over {entry.seconds:.0f}"
     spread = (max(entry.times) - min(entry.times)) / 2
-    return f"{entry.seconds:.2f} ± {spread:.2f}" if len(entry.times) > 1 else f"{entry.seconds:.2f} (once)"
+    return f"{entry.seconds:.2f} ± {spread:.2f}" if len(entry.times) > 1 else f"{entry.seconds:.2f}"
 
 
-def times(ratio: float) -> str:
-    return f"{ratio:.2f}x" if ratio < 10 else f"{ratio:.1f}x"
+def times(ratio: Optional[float], unit: str = "x") -> str:
+    return "" if ratio is None else f"{ratio:.{2 if ratio < 2 else 1}f}{unit}"
 
 
-def gap(comparison: Comparison) -> str:
-    return f"{max(entry.difference for entry in comparison.entries.values()):.0e}"
+def speedup(rival: Entry, ours: Entry) -> str:
+    """A loss stands out."""
+    ratio = rival.seconds / ours.seconds
+    text = f"{'under ' * ours.stopped}{'over ' * rival.stopped}{times(ratio)}"
+    return f"**{text}**" if ratio < 1 else text
 
 
-def named(results: Results, *groups: str) -> list[tuple[str, Comparison]]:
-    """The comparisons of these groups, under names that tell those on one case apart."""
-    solvers = {"default": ", default linear solver", "tuned": ", LU", "cpr": ", CPR"}
-    return [(each.title + solvers.get(group, ""), each) for group in groups for each in results.under(f"{group}/")]
+def error(entry: Entry) -> str:
+    if entry.stopped:
+        return "unknown"
+    return f"**{entry.error:.0e}, beyond the promise**" if entry.excess > 1 else f"{entry.error:.0e}"
+
+
+def duel(rival: Entry, ours: Entry) -> Row:
+    return seconds(rival), seconds(ours), speedup(rival, ours), f"{error(rival)} / {error(ours)}"
+
+
+def duel_header(rival: str) -> str:
+    return f"{rival}, s | newtonpod, s | speed-up | errors"
+
+
+def name(each: Comparison, note: str = "") -> str:
+    return f"{each.title}{note}{' †' * each.tuning}"
 
 
 def setting(results: Results) -> str:
     rock = "SPE10 model 2" if results.rock == "SPE10" else "synthetic fields, not SPE10"
-    facts = table("setting | value", [*results.machine.items(), ("rock", rock), ("form", results.form)])
+    facts = table("setting | value", [*results.machine.items(), ("rock", rock)])
     return f"**Provisional: {'; '.join(results.doubts)}.**\n\n{facts}" if results.doubts else facts
 
 
+def headline(results: Results) -> str:
+    def span(ratios: list[float]) -> str:
+        if len(ratios) == 1:
+            return times(ratios[0])
+        mean = f"; geometric mean {times(statistics.geometric_mean(ratios))}" * (len(ratios) > 3)
+        return f"{times(min(ratios))} to {times(max(ratios))}{mean}"
+
+    def gains(prefix: str, rival: str = NEWTON, label: str = OURS) -> list[float]:
+        return [each.speedup(rival, label) for each in results.under(prefix)]
+
+    worst = worst_case(results)
+    rows = (
+        ("eight DOLFINx programs", "newtonls, same options", gains("dolfinx/")),
+        ("nine runs of PETSc's tutorials", "newtonls, same options", gains("tutorials/")),
+        ("the same, at equal error", "newtonls", [ratio for _, ratio in at_equal_error(results)]),
+        ("reservoir in 2D and 3D, no options", "newtonls, no options", gains("layers/01") + gains("box/")),
+        ("reservoir, three layers, no options", "newtonls, best stock options found", gains("layers/", TUNED)),
+        ("reservoir, its own CPR preconditioner", "newtonls, CPR, tuned", gains("layers/01", TUNED_CPR, OURS_CPR)),
+        (f"the worst case: {worst.title if worst else ''}", "what it replaces", [worst.speedup()] if worst else []))
+    return table("case | rival | speed-up", ((case, rival, span(ratios)) for case, rival, ratios in rows if ratios))
+
+
 def target_table(results: Results) -> str:
-    return table("case | rival | target | measured | met", (
-        (each.case, each.rival, f"{'at most ' * each.at_most}{each.goal:g}{each.unit}",
-         times(each.measured) if each.unit == "x" else f"{each.measured:.1f}{each.unit}",
-         "yes" if each.met else "**no**") for each in targets(results)))
+    def row(each: Target) -> Row:
+        bound = ("over " if each.at_most else "under ") * each.stopped
+        values = (each.measured(half) for half in (True, False, None))
+        return (each.case, each.rival, f"{'at most ' * each.at_most}{each.goal:g}{each.unit}",
+                *("" if value is None else bound + times(value, each.unit) for value in values),
+                "yes" if each.met else "**no**")
 
-
-def paper(results: Results) -> str:
-    def row(key: str, each: Comparison) -> list[object]:
-        solver = {"paper/mumps": "MUMPS", "default/ilu": "GMRES, ILU(0)"}.get(key, "LU")
-        ritschel = [seconds(each.entries[RITSCHEL]), times(each.speedup(RITSCHEL))] \
-            if RITSCHEL in each.entries else ["", ""]
-        return [each.title.split(", ")[-1], solver, seconds(each.rival), *ritschel, seconds(each.entries[OURS]),
-                times(each.speedup()), gap(each)]
-
-    return table("grid | linear solver | newtonls, s | ritschel, s | speed-up | adaptive, s | speed-up | gap, mol",
-                 (row(key, each) for key, each in results.comparisons.items() if key.startswith(("paper", "default"))))
-
-
-def tuned(results: Results) -> str:
-    def rows(name: str, each: Comparison) -> Iterable[Sequence[object]]:
-        yield name, seconds(each.rival), seconds(each.entries[OURS]), times(each.speedup()), gap(each)
-        if f"{TUNED_ANY} 1" in each.entries:
-            yield (f"{each.title}, best other preconditioner", seconds(each.best(TUNED_ANY)),
-                   seconds(each.entries[SAME_PC]),
-                   times(each.best(TUNED_ANY).seconds / each.entries[SAME_PC].seconds), gap(each))
-        elif SAME_PC in each.entries:
-            yield (f"{name} with the rival's settings", seconds(each.rival), seconds(each.entries[SAME_PC]),
-                   times(against_any(each, SAME_PC)), gap(each))
-
-    return table("case | tuned Newton, s | newtonpod, s | speed-up | gap",
-                 (row for name, each in named(results, "tuned", "cpr", "long") for row in rows(name, each)))
-
-
-def rivals(results: Results) -> str:
-    def best(each: Comparison, *labels: str) -> list[Entry]:
-        return [each.best(label) for label in labels if f"{label} 1" in each.entries]
-
-    return table("case | options", (
-        (each.title, f"`{entry.options}`") for each in results.under("tuned/", "cpr/", "long/", "ksp/")
-        for entry in best(each, TUNED, TUNED_ANY, "pod", "fischer")))
+    return table("case | rival | target | tuning half | held out | all | met", map(row, targets(results)))
 
 
 def against_newton(group: str) -> Callable[[Results], str]:
-    return lambda results: table("case | unknowns | newtonls, s | newtonpod, s | speed-up | gap", (
-        (name, f"{each.unknowns:,}", seconds(each.rival), seconds(each.entries[OURS]), times(each.speedup()), gap(each))
-        for name, each in named(results, group)))
+    def row(each: Comparison) -> Row:
+        pair = each.entries[NEWTON], each.entries[OURS]
+        work = (" / ".join(f"{entry.per_step(figure):.1f}" for entry in pair) for figure in ("residuals", "jacobians"))
+        return name(each), f"{each.unknowns:,}", *duel(*pair), *work
+
+    return lambda results: table(f"case | unknowns | {duel_header('newtonls')} | residuals | Jacobians",
+                                 map(row, results.under(f"{group}/")))
+
+
+def equal_error(results: Results) -> str:
+    columns = " | ".join(f"speed-up at an error of {level:.0e}" for level in LEVELS)
+    return table(f"case | {columns}", (
+        (name(each.runs[0]), *(times(each.speedup(level)) or "not reached by both" for level in LEVELS))
+        for each in curves(results).values()))
+
+
+def reservoir(results: Results) -> str:
+    def rows(each: Comparison, title: str, with_cpr: str) -> Iterator[Row]:
+        for ours, options, rival, described in (
+                (OURS, "none", NEWTON, "no options"), (OURS, "none", TUNED, "best stock options"),
+                (OURS_SAME, "the rival's preconditioner", TUNED, "best stock options"),
+                (OURS_LU, "LU", TUNED_LU, "LU, tuned"), (OURS_CPR, "CPR", TUNED_CPR, with_cpr),
+                *[(OURS_CPR, "CPR", TUNED, "best stock options")] * (TUNED_CPR not in each.entries)):
+            if ours in each.entries and any(label.startswith(rival) for label in each.entries):
+                yield title, options, described, *duel(each.best(rival), each.entries[ours])
+
+    return table(f"case | newtonpod's options | newtonls with | {duel_header('newtonls')}", (
+        row for group, note, with_cpr in (("layers/", "", "CPR, tuned"), ("long/", "", ""), ("box/", "", "CPR, lagged"),
+                                          ("ranks/", ", 2 ranks", "CPR, tuned"))
+        for each in results.under(group) for row in rows(each, name(each, note), with_cpr)))
+
+
+def paper(results: Results) -> str:
+    return table("case | newtonls, s | `ritschel`, s | speed-up | default algorithm, s | speed-up", (
+        (name(each), seconds(each.entries[NEWTON]),
+         *(cell for label in (RITSCHEL, OURS)
+           for cell in (seconds(each.entries[label]), speedup(each.entries[NEWTON], each.entries[label]))))
+        for each in results.under("paper/")))
 
 
 def ksp(results: Results) -> str:
-    return table("case | last solution, s | pod, s | fischer, s | newtonpod, s | speed-up on the better guess | gap", (
-        (each.title, *(seconds(each.best(label)) for label in ("last", "pod", "fischer", OURS)),
-         times(against_guesses(each)), gap(each)) for each in results.under("ksp/")))
+    def rows(each: Comparison) -> Iterator[Row]:
+        yield name(each), "what it replaces", *duel(each.entries[NEWTON], each.entries[OURS])
+        if any(label.startswith(TUNED) for label in each.entries):
+            yield name(each), "best `-ksp_guess_type`", *duel(each.best(TUNED), each.entries[OURS])
+
+    return table(f"case | rival | {duel_header('rival')}",
+                 (row for each in results.under("cg/", "ksp/") for row in rows(each)))
 
 
-def parts(results: Results) -> str:
-    return table("case | reuse alone, against the rival | what the window adds | both", (
-        (name, times(each.speedup(NO_WINDOW)), times(each.speedup() / each.speedup(NO_WINDOW)), times(each.speedup()))
-        for name, each in named(results, "default", "tuned", "cpr", "long", "tutorials") if NO_WINDOW in each.entries))
+def counts(results: Results) -> str:
+    def row(ranks: int, each: Comparison) -> Row:
+        def cells(figure: Callable[[Entry], float]) -> Iterator[str]:
+            for label in (NEWTON, OURS):
+                entry = each.entries.get(label)
+                yield f"{figure(entry):,.0f}" if entry and not entry.stopped else ""
+
+        return (ranks, *cells(lambda entry: entry.figures["linear iterations"]),
+                *(cells(lambda entry: entry.per_step("reductions")) if ranks > 1 else ("", "")))
+
+    return table("ranks | Krylov iterations, newtonls | newtonpod | reductions in a step, newtonls | newtonpod", (
+        row(ranks, each) for ranks, key in ((1, "layers/01"), (2, "ranks/2"), (MANY_RANKS, f"counts/{MANY_RANKS}"))
+        for each in results.under(key)))
 
 
-def floor_seconds(entry: Entry) -> float:
-    """One Jacobian and two residuals for each step, at this run's mean cost of a call."""
-    def call(event: str) -> float:
-        return entry.figures[f"{event} seconds"] / max(entry.figures[f"{event} calls"], 1)
+def memory(results: Results) -> str:
+    def added(each: Comparison) -> float:
+        return each.entries[OURS].figures["peak bytes"] - each.entries[NEWTON].figures["peak bytes"]
 
-    return entry.figures["steps"] * (call("SNESJacobianEval") + 2 * call("SNESFunctionEval"))
-
-
-def floor(results: Results) -> str:
-    def row(name: str, each: Comparison) -> Sequence[object]:
-        ours = each.entries[OURS]
-        shares = (f"{ours.figures[f'{event} seconds'] / ours.seconds:.0%}"
-                  for event in ("SNESJacobianEval", "SNESFunctionEval", "PCSetUp", "PCApply"))
-        least = floor_seconds(each.rival)
-        return name, f"{least:.2f}", times(each.rival.seconds / least), times(ours.seconds / least), *shares
-
-    return table("case | floor, s | rival / floor | newtonpod / floor | Jacobians | residuals | PC set-up | PC apply",
-                 (row(*each) for each in named(results, "default", "tuned", "cpr", "long", "tutorials")))
+    return table("linear solver | unknowns | newtonls, MiB | newtonpod, MiB | vectors beyond newtonls", (
+        (solver, f"{large.unknowns:,}",
+         *(f"{large.entries[label].figures['peak bytes'] / 2**20:.0f}" for label in (NEWTON, OURS)),
+         f"{(added(large) - added(tiny)) / (SCALAR_BYTES * large.unknowns):.0f}")
+        for solver in ("default", "CPR")
+        for tiny, large in zip(results.under(f"memory/{solver}/tiny"), results.under(f"memory/{solver}/large"))))
 
 
-def size(results: Results) -> str:
-    def row(name: str) -> Sequence[object]:
-        each = results.comparisons[f"size/{name}"]
-        ours = each.entries[OURS]
-        return (f"{each.unknowns:,}", seconds(each.entries[NEWTON]), seconds(ours),
-                f"{ours.figures['own seconds']:.2f}", f"{ours.figures['peak bytes'] / 2**20:.0f}",
-                f"{added_vectors(results, name):.1f}")
-
-    return table("unknowns | newtonls, s | newtonpod, s | its own time, s | peak, MiB | vectors beyond newtonls",
-                 map(row, ("small", "large")) if "size" in results.groups else ())
+def rivals(results: Results) -> str:
+    return table("case | options", (
+        (each.title, f"`{entry.options}`") for each in results.under("layers/", "long/", "ksp/")
+        for label, entry in each.entries.items() if label.startswith((TUNED, TUNED_CPR))))
 
 
-def in_parallel(results: Results) -> list[tuple[str, int, Comparison]]:
-    return [(key.split("/")[1], int(key.split("/")[2]), each)
-            for key, each in results.comparisons.items() if key.startswith("ranks/")]
+def baseline(results: Results) -> str:
+    return table(f"case | {duel_header('baseline')}", (
+        (name(each), *duel(each.entries[BASELINE], each.entries[OURS])) for each in having(results, BASELINE, OURS)))
 
 
-def ranks(results: Results) -> str:
-    return table("linear solver | ranks | Newton, s | newtonpod, s | speed-up | gap, mol", (
-        (solver, count, seconds(each.rival), seconds(each.entries[OURS]), times(each.speedup()), gap(each))
-        for solver, count, each in in_parallel(results)))
-
-
-def estimated_speedup(rival: Entry, ours: Entry, latency: float) -> float:
-    return (rival.seconds + latency * rival.figures["reductions"]) / (
-        ours.seconds + latency * ours.figures["reductions"])
-
-
-def estimate(results: Results) -> str:
-    def row(solver: str, pair: tuple[Entry, Entry]) -> Sequence[object]:
-        return (solver, *(f"{entry.figures['reductions'] / entry.figures['steps']:.0f}" for entry in pair),
-                *(times(estimated_speedup(*pair, latency)) for latency in LATENCIES),
-                times(pair[0].figures["reductions"] / pair[1].figures["reductions"]))
-
-    columns = " | ".join(f"estimate at {latency * 1e6:.0f} µs" for latency in LATENCIES)
-    return table(f"linear solver | Newton's reductions a step | newtonpod's | {columns} | if only reductions count", (
-        row(solver, (each.rival, each.entries[OURS])) for solver, count, each in in_parallel(results) if count == 2))
+def profile(results: Results) -> str:
+    parts = ("residuals", "jacobians", "set-ups", "applications")
+    return table("case | residuals | Jacobians | PC set-up | PC apply", (
+        (key, *(f"{entry.figures[f'{part} seconds'] / entry.seconds:.0%}" for part in parts))
+        for key, each in results.comparisons.items() if each.timed and not key.startswith("precision/")
+        for entry in [each.entries[OURS]] if not entry.stopped))
 
 
 BLOCKS: dict[str, Callable[[Results], str]] = {
-    "setting": setting, "targets": target_table, "paper": paper, "tuned": tuned, "rivals": rivals,
-    "tutorials": against_newton("tutorials"), "useless": against_newton("useless"), "ksp": ksp, "parts": parts,
-    "floor": floor, "size": size, "ranks": ranks, "estimate": estimate}
+    "setting": setting, "headline": headline, "targets": target_table, "dolfinx": against_newton("dolfinx"),
+    "tutorials": against_newton("tutorials"), "equal-error": equal_error, "reservoir": reservoir, "paper": paper,
+    "hard": against_newton("hard"), "ksp": ksp, "counts": counts, "memory": memory, "rivals": rivals}
 
 
 def report(results: Results) -> str:
-    sections = {name: block(results) for name, block in BLOCKS.items()}
+    sections = {title: block(results) for title, block in {**BLOCKS, "baseline": baseline, "profile": profile}.items()}
     sections["failures"] = "\n".join(f"- {key}: {cause}" for key, cause in results.failures.items())
-    return "\n".join(f"## {name}\n\n{text}\n" for name, text in sections.items() if text)
+    return "\n".join(f"## {title}\n\n{text}\n" for title, text in sections.items() if text)
 
 
 def refresh(page: str, results: Results) -> str:
     """Rewrites what stands between each <!-- table NAME --> and the next <!-- end -->."""
-    for name, block in BLOCKS.items():
-        match = re.search(rf"<!-- table {name} -->\n((?:(?!<!--).)*)<!-- end -->", page, re.DOTALL)
-        if match is None:
-            raise ValueError(f"the page has no '<!-- table {name} -->' with its '<!-- end -->'")
-        page = f"{page[:match.start(1)]}\n{block(results)}\n\n{page[match.end(1):]}"
-    return page
+    def rewrite(match: "re.Match[str]") -> str:
+        if match[1] not in BLOCKS or not match[2]:
+            raise ValueError(f"'<!-- table {match[1]} -->' is not a table's name, or lacks its '<!-- end -->'")
+        return f"<!-- table {match[1]} -->\n\n{BLOCKS[match[1]](results) or 'Not measured.'}\n\n<!-- end -->"
+
+    return re.sub(r"<!-- table (\S+) -->(?:(?!<!--).)*(<!-- end -->)?", rewrite, page, flags=re.DOTALL)

@@ -1,11 +1,13 @@
 """The targets, each worked out from the comparisons that it rests on."""
 import statistics
 from dataclasses import dataclass
-from typing import Iterator
+from typing import Callable, Iterator, Optional
 
-from benchmarks.results import NEWTON, OURS, RITSCHEL, TUNED, TUNED_ANY, Comparison, Results
+from benchmarks.groups import MANY_RANKS
+from benchmarks.precision import curves
+from benchmarks.results import BASELINE, NEWTON, OURS, OURS_CPR, TUNED, Comparison, Results
 
-SCALAR_BYTES = 8
+Figures = list[tuple[Comparison, float]]
 
 
 @dataclass(frozen=True)
@@ -13,76 +15,75 @@ class Target:
     case: str
     rival: str
     goal: float
-    measured: float
+    figures: Figures
+    combine: Callable[[list[float]], float] = min
     at_most: bool = False
     unit: str = "x"
 
+    def measured(self, tuning: Optional[bool] = None) -> Optional[float]:
+        """Over the tuning half, the held-out half, or both."""
+        values = [value for each, value in self.figures if tuning in (None, each.tuning)]
+        return self.combine(values) if values else None
+
+    @property
+    def stopped(self) -> bool:
+        """newtonpod was stopped, so the figure is only a bound."""
+        return any(each.entries[OURS].stopped for each, _ in self.figures if OURS in each.entries)
+
     @property
     def met(self) -> bool:
-        return self.measured <= self.goal if self.at_most else self.measured >= self.goal
+        """A fast answer that breaks the promise meets no target."""
+        value = self.measured()
+        right = all(each.entries[OURS].excess <= 1 for each, _ in self.figures if OURS in each.entries)
+        return value is not None and right and not self.stopped and (
+            value <= self.goal if self.at_most else value >= self.goal)
 
 
-def added_bytes(results: Results, size: str) -> float:
-    """newtonpod's peak memory beyond that of newtonls, less what it adds on a tiny grid: its code and small arrays."""
-    def added(name: str) -> float:
-        entries = results.comparisons[f"size/{name}"].entries
-        return entries[OURS].figures["peak bytes"] - entries[NEWTON].figures["peak bytes"]
-
-    return added(size) - added("tiny")
+def figures(comparisons: list[Comparison], figure: Callable[[Comparison], float] = Comparison.speedup) -> Figures:
+    return [(each, figure(each)) for each in comparisons]
 
 
-def added_vectors(results: Results, size: str) -> float:
-    return added_bytes(results, size) / (SCALAR_BYTES * results.comparisons[f"size/{size}"].unknowns)
+def having(results: Results, *labels: str) -> list[Comparison]:
+    return [each for each in results.comparisons.values()
+            if each.timed and all(label in each.entries for label in labels)]
 
 
-def against_any(comparison: Comparison, label: str = OURS) -> float:
-    return comparison.best(TUNED, TUNED_ANY).seconds / comparison.entries[label].seconds
+def worst_case(results: Results) -> Optional[Comparison]:
+    ranked = sorted(having(results, NEWTON, OURS), key=Comparison.speedup)
+    return ranked[0] if ranked else None
 
 
-def against_guesses(comparison: Comparison) -> float:
-    return comparison.best("pod", "fischer").seconds / comparison.entries[OURS].seconds
+def at_equal_error(results: Results) -> Figures:
+    return [(each.runs[0], each.mean_speedup) for each in curves(results).values() if each.mean_speedup]
 
 
-def against_plain_newton(results: Results) -> Iterator[Target]:
-    for each in results.under("paper/lu-220"):
-        yield Target("short run, LU, `ritschel`", "newtonls", 1.5, each.speedup(RITSCHEL))
-        yield Target("short run, LU", "newtonls", 15, each.speedup())
-    for each in results.under("default/"):
-        yield Target("short run, default linear solver", "newtonls", 4, each.speedup())
-    if "tutorials" in results.groups:
-        yield Target("tutorials, geometric mean", "their defaults", 4,
-                     statistics.geometric_mean(each.speedup() for each in results.under("tutorials/")))
-        worst = min(results.under("tutorials/", "paper/", "default/", "useless/"), key=Comparison.speedup)
-        yield Target(f"worst case ({worst.title})", "newtonls", 0.95, worst.speedup())
-    if "useless" in results.groups:
-        yield Target("useless history, the worse case", "newtonls", 0.95,
-                     min(each.speedup() for each in results.under("useless/")))
+def growth_with_ranks(results: Results) -> Figures:
+    one, many = (results.under(f"counts/{count:02}") for count in (1, MANY_RANKS))
+    return [(b, b.entries[OURS].figures["linear iterations"] / a.entries[OURS].figures["linear iterations"])
+            for a, b in zip(one, many)]
 
 
-def against_tuned_newton(results: Results) -> Iterator[Target]:
-    for prefix, goal in (("tuned/first", 2), ("tuned/layer", 1.5)):
-        for each in results.under(prefix):
-            yield Target(f"{each.title}, LU", "best stock options with LU", goal, each.speedup())
-            yield Target(f"{each.title}, LU", "best stock options of all", goal, against_any(each))
-    for each in results.under("cpr/"):
-        yield Target(f"{each.title}, CPR", "best options with CPR", 1.3, each.speedup())
-    for each in results.under("long/"):
-        yield Target(each.title, "best stock options of all", 1.5, each.speedup())
-    for each in results.under("ksp/"):
-        yield Target(f"`-ksp_type newtonpod`, {each.title}", "best pod or fischer guess", 1, against_guesses(each))
-
-
-def resources(results: Results) -> Iterator[Target]:
-    if "size" not in results.groups:
-        return
-    small, large = (results.comparisons[f"size/{name}"].entries[OURS] for name in ("small", "large"))
-    yield Target("memory beyond newtonls", "", 2 * results.window + 16, added_vectors(results, "large"), True,
-                 " vectors")
-    yield Target("own time at 10 times the unknowns", "", 13,
-                 large.figures["own seconds"] / small.figures["own seconds"], True)
-    yield Target("own memory at 10 times the unknowns", "", 13,
-                 added_bytes(results, "large") / max(added_bytes(results, "small"), 1), True)
+def every_target(results: Results) -> Iterator[Target]:
+    mean = statistics.geometric_mean
+    yield Target("eight DOLFINx runs, geometric mean", "newtonls, same options", 3, figures(results.under("dolfinx/")),
+                 mean)
+    worst = worst_case(results)
+    yield Target(f"the worst case anywhere ({worst.title if worst else ''})", "what it replaces", 0.95,
+                 figures(having(results, NEWTON, OURS)))
+    for each in results.under("dolfinx/heat", "dolfinx/allen", "dolfinx/cavity"):
+        yield Target(f"residuals for each solve: {each.title}", "", 3,
+                     [(each, each.entries[OURS].per_step("residuals"))], at_most=True, unit="")
+    yield Target("reservoir, layer 1, no options", "newtonls, no options", 9, figures(results.under("layers/01")))
+    yield Target("reservoir, the worst of three layers, no options", "best stock options of all", 1.2,
+                 figures(results.under("layers/"), lambda each: each.speedup(TUNED)))
+    yield Target("time of five years, no options", "newtonpod with CPR", 4,
+                 figures(results.under("long/"), lambda each: 1 / each.speedup(OURS_CPR)), max, True)
+    yield Target("tutorials, geometric mean at equal error", "newtonls", 5.5, at_equal_error(results), mean)
+    yield Target(f"Krylov iterations on {MANY_RANKS} ranks, layer 1, no options", "the same on 1 rank", 1.5,
+                 growth_with_ranks(results), max, True)
+    yield Target("time, the case that rose most", "the baseline library", 1.15,
+                 figures(having(results, BASELINE, OURS), lambda each: 1 / each.speedup(BASELINE)), max, True)
 
 
 def targets(results: Results) -> list[Target]:
-    return [*against_tuned_newton(results), *against_plain_newton(results), *resources(results)]
+    return [target for target in every_target(results) if target.figures]
