@@ -9,13 +9,17 @@ add_library(
   host/ksp_type.cpp
   host/line_search.cpp
   host/line_search_keeper.cpp
+  host/method_keeper.cpp
   host/pc.cpp
   host/snes.cpp
   host/snes_type.cpp
   host/state.cpp
   host/zero_pivot.cpp
   ksp/api.cpp
+  ksp/economy.cpp
+  ksp/method.cpp
   ksp/solver.cpp
+  ksp/subspace.cpp
   ksp/type.cpp
   linear/gcr.cpp
   linear/linear_solver.cpp

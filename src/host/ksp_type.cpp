@@ -1,6 +1,8 @@
 // A type is written against PETSc's private header, here as in PETSc itself.
 #include "host/ksp_type.hpp"
 
+#include "host/method_keeper.hpp"
+
 #include <petsc/private/kspimpl.h>
 #include <petsc/private/pcimpl.h>
 
@@ -24,14 +26,23 @@ PetscErrorCode forwardMonitor(KSP, PetscInt iteration, PetscReal norm, void *out
   return reportIteration(static_cast<KSP>(outer), iteration, norm);
 }
 
+struct Test {
+  KSP outer;
+  Demand demand;
+  PetscReal firstNorm = 0;
+};
+
 PetscErrorCode forwardTest(KSP inner, PetscInt iteration, PetscReal norm, KSPConvergedReason *reason, void *context)
 {
-  KSP outer = static_cast<KSP>(context);
+  auto &[outer, demand, firstNorm] = *static_cast<Test *>(context);
+  if (iteration == 0) firstNorm = norm;
   outer->its = iteration;
   outer->rnorm = norm;
   PetscCall(outer->converged(outer, iteration, norm, reason, outer->cnvP));
   inner->rnorm0 = outer->rnorm0; // some methods read these themselves
   inner->ttol = outer->ttol;
+  const bool wanting = norm > demand.reduction * firstNorm && iteration < PetscMin(demand.patience, outer->max_it);
+  if (*reason > 0 && wanting) *reason = KSP_CONVERGED_ITERATING;
   return PETSC_SUCCESS;
 }
 
@@ -62,7 +73,6 @@ PetscErrorCode reset(KSP ksp)
 {
   PetscCall(typeOf(ksp).reset());
   KSP inner = dataOf(ksp).inner;
-  if (!inner) return PETSC_SUCCESS;
   PetscCall(PCDestroy(&inner->pc)); // whether to reset it is up to the outer KSP
   return KSPReset(inner);
 }
@@ -89,7 +99,7 @@ PetscErrorCode destroy(KSP ksp)
 
 } // namespace
 
-PetscErrorCode install(KSP ksp, std::unique_ptr<KspType> type)
+PetscErrorCode install(KSP ksp, std::unique_ptr<KspType> type, KSPType method)
 {
   ksp->data = new Data{std::move(type), {}};
   ksp->setupnewmatrix = PETSC_TRUE;
@@ -105,7 +115,13 @@ PetscErrorCode install(KSP ksp, std::unique_ptr<KspType> type)
   ksp->ops->view = [](KSP self, PetscViewer viewer) {
     return withoutExceptions([&] { return typeOf(self).view(self, viewer); });
   };
-  return PETSC_SUCCESS;
+
+  auto &inner = dataOf(ksp).inner;
+  PetscCall(KSPCreate(commOf(ksp), inner.put()));
+  PetscCall(KSPSetSkipPCSetFromOptions(inner, PETSC_TRUE));
+  PetscCall(KSPSetType(inner, method));
+  PetscCall(KSPMonitorSet(inner, forwardMonitor, ksp, nullptr));
+  return adoptMethodSettings(ksp, inner);
 }
 
 KspType &typeOf(KSP ksp)
@@ -115,16 +131,9 @@ KspType &typeOf(KSP ksp)
 
 PetscErrorCode getInner(KSP outer, KSP &inner)
 {
-  auto &owned = dataOf(outer).inner;
-  if (!owned) {
-    PetscCall(KSPCreate(commOf(outer), owned.put()));
-    PetscCall(PetscObjectIncrementTabLevel(asObject<KSP>(owned), asObject(outer), 1));
-    PetscCall(KSPSetSkipPCSetFromOptions(owned, PETSC_TRUE));
-    PetscCall(KSPSetType(owned, KSPGMRES));
-    PetscCall(KSPMonitorSet(owned, forwardMonitor, outer, nullptr));
-  }
   PC pc = nullptr;
-  inner = owned;
+  inner = dataOf(outer).inner;
+  PetscCall(PetscObjectIncrementTabLevel(asObject(inner), asObject(outer), 1));
   PetscCall(KSPGetPC(outer, &pc));
   if (inner->pc != pc) PetscCall(KSPSetPC(inner, pc));
   // KSPSetOptionsPrefix() would rename the shared preconditioner too.
@@ -133,7 +142,7 @@ PetscErrorCode getInner(KSP outer, KSP &inner)
   return PetscObjectAppendOptionsPrefix(asObject(inner), "newtonpod_");
 }
 
-PetscErrorCode solveWithInner(KSP outer, bool zeroGuess)
+PetscErrorCode solveWithInner(KSP outer, bool zeroGuess, const Demand &demand, PetscReal &firstNorm)
 {
   KSP inner = dataOf(outer).inner;
   if (outer->pc_side_set != PC_SIDE_DEFAULT && outer->pc_side_set != inner->pc_side_set) {
@@ -150,8 +159,14 @@ PetscErrorCode solveWithInner(KSP outer, bool zeroGuess)
   inner->max_it = outer->max_it;
   inner->guess_zero = outer->guess_zero = zeroGuess ? PETSC_TRUE : PETSC_FALSE;
 
-  const Borrowed<decltype(inner->converged)> test(inner->converged, forwardTest);
-  const Borrowed<void *> context(inner->cnvP, outer);
+  const Borrowed lagged(inner->lagnorm, inner->lagnorm ? PETSC_TRUE : outer->lagnorm);
+  const Borrowed unchecked(inner->chknorm, PetscMax(inner->chknorm, outer->chknorm));
+  // preonly would compute a residual for the monitor that only forwards it.
+  const bool unwatched = hasType(inner, KSPPREONLY) && outer->numbermonitors == 0 && inner->numbermonitors == 1;
+  const Borrowed<PetscInt> monitors(inner->numbermonitors, unwatched ? 0 : inner->numbermonitors);
+  Test test{outer, demand};
+  const Borrowed<decltype(inner->converged)> tester(inner->converged, forwardTest);
+  const Borrowed<void *> context(inner->cnvP, &test);
   // The outer KSPSolve() has already let the preconditioner rewrite the system.
   const Borrowed<decltype(outer->pc->ops->presolve)> preSolve(outer->pc->ops->presolve, nullptr);
   const Borrowed<decltype(outer->pc->ops->postsolve)> postSolve(outer->pc->ops->postsolve, nullptr);
@@ -159,7 +174,18 @@ PetscErrorCode solveWithInner(KSP outer, bool zeroGuess)
   outer->reason = inner->reason;
   outer->its = inner->its;
   outer->rnorm = inner->rnorm;
+  firstNorm = test.firstNorm;
   return PETSC_SUCCESS;
+}
+
+PetscReal askedReduction(KSP ksp)
+{
+  return ksp->rnorm0 > 0 ? PetscMax(ksp->rtol, ksp->abstol / ksp->rnorm0) : ksp->rtol;
+}
+
+bool expectsIterations(KSP ksp)
+{
+  return !defaultTest(ksp) || !normIsUnchosen(ksp) || methodIsObserved(ksp) || ksp->res_hist;
 }
 
 bool solvesTransposed(KSP ksp)

@@ -18,15 +18,29 @@ public:
   virtual PetscErrorCode view(KSP ksp, PetscViewer viewer) = 0;
 };
 
-// Makes `type` the methods and the data of the KSP. No exception leaves them.
-PetscErrorCode install(KSP ksp, std::unique_ptr<KspType> type);
+// Makes `type` the methods and the data of the KSP. No exception leaves them. The inner KSP is of the type `method`,
+// and has the settings that the KSP had for it.
+PetscErrorCode install(KSP ksp, std::unique_ptr<KspType> type, KSPType method);
 KspType &typeOf(KSP ksp);
 
 // The inner KSP, with the outer one's prefix and preconditioner as they are now.
 PetscErrorCode getInner(KSP outer, KSP &inner);
-// Solves the outer KSP's current system with the inner one, and gives the outer one the outcome.
-PetscErrorCode solveWithInner(KSP outer, bool zeroGuess);
 
+// What a solve must achieve besides passing the user's test.
+struct Demand {
+  PetscReal reduction = 1; // of the method's norm, from its first value
+  PetscInt patience = 0;   // from this iteration on, the user's test is enough
+};
+
+// Solves the outer KSP's current system with the inner one, and gives the outer one the outcome. `firstNorm` is the
+// method's norm of the residual that it started from.
+PetscErrorCode solveWithInner(KSP outer, bool zeroGuess, const Demand &demand, PetscReal &firstNorm);
+// The reduction from a zero guess that the user's tolerances ask for. Under an absolute tolerance it is that of the
+// last solve.
+PetscReal askedReduction(KSP ksp);
+
+// Whether the user has chosen or is watching anything that only a Krylov method has: a test, a norm or a history.
+bool expectsIterations(KSP ksp);
 // Whether the current solve is with the transpose.
 bool solvesTransposed(KSP ksp);
 // Whether the test of the current solve is relative to the residual of a nonzero guess.

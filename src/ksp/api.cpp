@@ -8,7 +8,10 @@ using newtonpod::ksp::Solver;
 PetscErrorCode KSPNewtonPODGetInnerKSP(KSP ksp, KSP *inner)
 {
   PetscCheck(inner, PETSC_COMM_SELF, PETSC_ERR_ARG_NULL, "The pointer for the result is NULL");
-  return asOurs<Solver>(ksp, [&](Solver &) { return host::getInner(ksp, *inner); });
+  return asOurs<Solver>(ksp, [&](Solver &solver) {
+    solver.method.handOver();
+    return host::getInner(ksp, *inner);
+  });
 }
 
 PetscErrorCode KSPNewtonPODSetWindow(KSP ksp, PetscInt window)
@@ -60,17 +63,15 @@ PetscErrorCode KSPNewtonPODAddSnapshot(KSP ksp, Vec snapshot)
   return ifOurs<Solver>(ksp, [&](Solver &solver) {
     PetscCall(checkSnapshot(asObject(ksp), snapshot, valueOf(KSPGetSolution, ksp)));
     PetscCall(solver.prepare(solver.forward, snapshot));
-    return solver.forward.window.add(snapshot);
+    return solver.forward.add(snapshot);
   });
 }
 
 PetscErrorCode KSPNewtonPODClearWindow(KSP ksp)
 {
   return ifOurs<Solver>(ksp, [](Solver &solver) {
-    for (ksp::Subspace *subspace : {&solver.forward, &solver.transposed}) {
-      subspace->window.clear();
-      subspace->projecting = {};
-    }
+    solver.forward.clear();
+    solver.transposed.clear();
     return PETSC_SUCCESS;
   });
 }

@@ -9,23 +9,24 @@ namespace newtonpod::ksp
 namespace
 {
 
-PetscErrorCode solveInner(KSP ksp, bool zeroGuess)
+// Stands in for the length of a plain solve while there has been none.
+constexpr PetscInt longSolve = 100;
+
+bool converged(KSP ksp)
 {
-  const LoggedEvent event(events.full);
-  return host::solveWithInner(ksp, zeroGuess);
+  return valueOf(KSPGetConvergedReason, ksp) > 0;
 }
 
-PetscErrorCode removeNullSpace(const Operator &a, Vec vector)
+// A fixed number of iterations gains nothing from a better guess. And a tolerance relative to the residual of the
+// host's guess cannot be told to a method that starts from a better one.
+bool gainsFromGuess(KSP ksp, KSP inner)
 {
-  MatNullSpace nullSpace = nullptr;
-  PetscCall((a.transposed ? MatGetTransposeNullSpace : MatGetNullSpace)(a.matrix, &nullSpace));
-  return nullSpace ? MatNullSpaceRemove(nullSpace, vector) : PETSC_SUCCESS;
+  return !hasType(inner, KSPPREONLY) && valueOf(KSPGetNormType, ksp) != KSP_NORM_NONE && !host::measuresFromGuess(ksp);
 }
 
-PetscErrorCode residualOf(const Operator &a, Vec b, Vec x, Vec residual)
+PetscReal digits(PetscReal reduction)
 {
-  PetscCall((a.transposed ? MatMultTranspose : MatMult)(a.matrix, x, residual));
-  return VecAYPX(residual, -1, b);
+  return -PetscLog10Real(std::clamp<PetscReal>(reduction, PETSC_MACHINE_EPSILON, 0.9));
 }
 
 } // namespace
@@ -33,95 +34,96 @@ PetscErrorCode residualOf(const Operator &a, Vec b, Vec x, Vec residual)
 PetscErrorCode Solver::prepare(Subspace &subspace, Vec model) const
 {
   subspace.window.setCutoff(cutoff);
-  return subspace.window.prepare(model, windowLength());
+  const bool wasFilled = subspace.window.snapshots() > 0;
+  PetscCall(subspace.window.prepare(model, windowLength()));
+  if (wasFilled && subspace.window.snapshots() == 0) subspace.clear(); // another problem
+  return PETSC_SUCCESS;
 }
 
 PetscErrorCode Solver::reset()
 {
-  for (OwnedVec *vector : {&guess_, &work_, &residual_, &rhs_}) vector->reset();
+  guess_.reset();
+  forward.releaseVectors();
+  transposed.releaseVectors();
   return PETSC_SUCCESS;
 }
 
-// Adds the reduced solution to the guess. `weights` is empty if there is none.
-PetscErrorCode Solver::improveGuess(KSP ksp, Subspace &subspace, Coefficients &weights)
+PetscErrorCode Solver::iterate(KSP ksp, bool zeroGuess, const host::Demand &demand, PetscReal &firstNorm)
 {
-  Vec b = valueOf(KSPGetRhs, ksp), x = valueOf(KSPGetSolution, ksp);
-  Mat matrix = nullptr;
-  PetscCall(KSPGetOperators(ksp, &matrix, nullptr));
-  PetscCall(ensureVector(x, work_));
-  PetscCall(ensureVector(b, residual_));
-  const Operator a{matrix, work_, residual_, host::solvesTransposed(ksp)};
-  Projection &projection = subspace.projection;
-  Vec rhs = b;
-  if (valueOf(KSPGetInitialGuessNonzero, ksp)) {
-    PetscCall(ensureVector(b, rhs_));
-    PetscCall(residualOf(a, b, x, rhs_));
-    rhs = rhs_;
+  const LoggedEvent event(events.full);
+  PetscCall(host::solveWithInner(ksp, zeroGuess, demand, firstNorm));
+  statistics.inner_iterations += valueOf(KSPGetIterationNumber, ksp);
+  return PETSC_SUCCESS;
+}
+
+// `columns` stays 0 unless the system is solved.
+PetscErrorCode Solver::solveReduced(KSP ksp, Subspace &subspace, PetscReal price, PetscInt &columns)
+{
+  Subspace::Guess guess;
+  PetscCall(subspace.improveGuess(ksp, guess));
+  PetscInt iterations = 0;
+  PetscReal first = 0;
+  if (guess.columns > 0) {
+    const PetscReal asked = host::askedReduction(ksp);
+    const host::Demand demand{guess.remainder > asked ? asked / guess.remainder : 1,
+                              subspace.economy.plainIterations().value_or(longSolve)};
+    PetscCall(iterate(ksp, false, demand, first));
+    iterations = valueOf(KSPGetIterationNumber, ksp);
+    if (converged(ksp)) columns = guess.columns;
   }
+  if (columns == 0) {
+    subspace.economy.recordLoss(price + iterations);
+    return PETSC_SUCCESS;
+  }
+  const PetscReal reduction = first > 0 ? valueOf(KSPGetResidualNorm, ksp) / first : 1;
+  subspace.economy.recordReduced(price, iterations, digits(reduction) / digits(host::askedReduction(ksp)));
+  statistics.reduced_solves += iterations == 0;
+  return PETSC_SUCCESS;
+}
 
-  // VecNorm() would answer from its cache on those ranks alone where the host has not touched the vector.
-  PetscScalar square = 0;
-  PetscCall(VecDot(rhs, rhs, &square));
-  const PetscReal before = PetscSqrtReal(PetscRealPart(square));
-  PetscReal after = before;
-  const bool known = projection.describes(a.matrix);
-  if (!known && !subspace.projecting.allows()) return PETSC_SUCCESS;
-  // Shell, nested and other composed matrices change without telling PETSc.
-  PetscBool stored = PETSC_FALSE;
-  PetscCall(PetscObjectBaseTypeCompareAny(asObject(a.matrix), &stored, MATSEQAIJ, MATMPIAIJ, MATSEQBAIJ, MATMPIBAIJ,
-                                          MATSEQSBAIJ, MATMPISBAIJ, MATSEQDENSE, MATMPIDENSE, ""));
-  if (known && !stored) PetscCall(projection.verify(a));
-  PetscCall(projection.update(a, subspace.window, {}));
-  // The reduced residual only tells whether projecting a new matrix pays. The inner method computes the true one.
-  PetscCall(known && before > 0 ? projection.solve(rhs, weights) : projection.reduce(rhs, weights, residual_, after));
-  if (!known && projection.size() >= 3) subspace.projecting.record(after < 0.5 * before);
-  if (weights.empty()) return PETSC_SUCCESS;
-
-  PetscCall(projection.expand(weights, 0, work_));
-  PetscCall(removeNullSpace(a, work_));
-  return VecAXPY(x, 1, work_);
+// Solves from the host's guess, as the KSP that newtonpod replaces would.
+PetscErrorCode Solver::solvePlain(KSP ksp, Subspace &subspace, bool zeroGuess)
+{
+  for (bool again = true; again;) {
+    PetscReal first = 0;
+    if (!zeroGuess) PetscCall(VecCopy(guess_, valueOf(KSPGetSolution, ksp)));
+    PetscCall(iterate(ksp, zeroGuess, {}, first));
+    PetscCall(method.review(ksp, again));
+  }
+  if (converged(ksp)) subspace.economy.recordPlain(valueOf(KSPGetIterationNumber, ksp));
+  return PETSC_SUCCESS;
 }
 
 PetscErrorCode Solver::solve(KSP ksp)
 {
-  KSP method = nullptr;
+  KSP inner = nullptr;
   Vec x = valueOf(KSPGetSolution, ksp);
   Subspace &subspace = host::solvesTransposed(ksp) ? transposed : forward;
   const bool zeroGuess = !valueOf(KSPGetInitialGuessNonzero, ksp);
   PetscCall(citePaper());
-  PetscCall(host::getInner(ksp, method));
-  PetscCall(prepare(subspace, x));
-  // A tolerance relative to the residual of the host's guess cannot be told to a method that starts from a better one.
-  const bool remembers = subspace.window.length() > 0 && !hasType(method, KSPPREONLY) && !host::measuresFromGuess(ksp);
-  if (zeroGuess) PetscCall(VecZeroEntries(x));
-  if (remembers && !zeroGuess) {
-    PetscCall(ensureVector(x, guess_));
-    PetscCall(VecCopy(x, guess_));
-  }
+  PetscCall(method.choose(ksp));
+  PetscCall(host::getInner(ksp, inner));
+  const bool remembers = windowLength() > 0 && gainsFromGuess(ksp, inner);
+  if (remembers) PetscCall(prepare(subspace, x));
+  if (!zeroGuess) PetscCall(ensureVector(x, guess_));
+  PetscCall(zeroGuess ? VecZeroEntries(x) : VecCopy(x, guess_));
 
-  Coefficients weights;
-  if (remembers && subspace.window.columns() > 0) PetscCall(improveGuess(ksp, subspace, weights));
-  PetscCall(solveInner(ksp, zeroGuess && weights.empty()));
-  // The inner method may yet succeed from the host's guess.
-  if (valueOf(KSPGetConvergedReason, ksp) < 0 && !weights.empty()) {
-    statistics.inner_iterations += valueOf(KSPGetIterationNumber, ksp);
-    weights.clear();
-    PetscCall(zeroGuess ? VecZeroEntries(x) : VecCopy(guess_, x));
-    PetscCall(solveInner(ksp, zeroGuess));
-  }
-  const KSPConvergedReason reason = valueOf(KSPGetConvergedReason, ksp);
-  const PetscInt iterations = valueOf(KSPGetIterationNumber, ksp);
-  const bool reducedOnly = reason > 0 && iterations == 0 && !weights.empty();
+  PetscReal price = 0;
+  PetscInt columns = 0;
+  PetscCall(subspace.price(ksp, price));
+  if (remembers && subspace.window.columns() > 0 && subspace.economy.affords(price))
+    PetscCall(solveReduced(ksp, subspace, price, columns));
+  if (columns == 0) PetscCall(solvePlain(ksp, subspace, zeroGuess));
   ++statistics.solves;
-  statistics.reduced_solves += reducedOnly;
-  statistics.inner_iterations += iterations;
-  PetscCall(show(ksp, lengthOf(weights)));
+  PetscCall(show(ksp, columns));
 
   // A solution that the window already spans would only push out one that adds to it.
-  if (!remembers || reason < 0 || iterations == 0) return PETSC_SUCCESS;
-  if (zeroGuess) return subspace.window.add(x);
-  PetscCall(VecAYPX(guess_, -1, x));
-  return subspace.window.add(guess_);
+  const bool adds = remembers && converged(ksp) && valueOf(KSPGetIterationNumber, ksp) > 0;
+  // A full window is kept fresh only if it is about to be used.
+  const bool wanted = subspace.window.snapshots() < windowLength() || subspace.economy.affords(price, windowLength());
+  if (!adds || !wanted) return PETSC_SUCCESS;
+  if (!zeroGuess) PetscCall(VecAYPX(guess_, -1, x));
+  return subspace.add(zeroGuess ? x : guess_);
 }
 
 PetscErrorCode Solver::show(KSP ksp, PetscInt basis) const

@@ -2,24 +2,20 @@
 //
 // The inner method starts from the reduced solution and computes its true residual. It shares the outer KSP's
 // preconditioner, convergence test, monitors and history, so the tolerances mean what they mean for any other type.
+//
+// That test alone would let a reduced solution get away with solving the largest rows or unknowns. So the inner method
+// must also supply the digits that the reduced solution lacks in a norm without units: if it has left 1e-2 of the
+// right-hand side and the tolerance is 1e-5, the method reduces its own norm by 1e-3 at least.
 #pragma once
 
-#include "host/ksp_type.hpp"
-#include "projection/projection.hpp"
-#include "support/backoff.hpp"
+#include "ksp/method.hpp"
+#include "ksp/subspace.hpp"
 #include "support/options.hpp"
 
 #include <newtonpod.h>
 
 namespace newtonpod::ksp
 {
-
-// The history of solves with the matrix, or with its transpose.
-struct Subspace {
-  Window window{4}; // rotating less often shows where solves are short
-  Projection projection;
-  Backoff projecting;
-};
 
 PetscErrorCode create(KSP ksp);
 
@@ -32,8 +28,10 @@ public:
   PetscReal cutoff = defaultCutoff;
   OwnedViewer monitor;
   KSPNewtonPODStatistics statistics{};
-  Subspace forward, transposed;
+  Method method;
+  Subspace forward{false}, transposed{true};
 
+  explicit Solver(KSP ksp) : method(ksp) {}
   static Solver &of(KSP ksp) { return static_cast<Solver &>(host::typeOf(ksp)); }
 
   PetscInt windowLength() const { return window == PETSC_DECIDE ? defaultWindow : window; }
@@ -47,10 +45,12 @@ public:
   PetscErrorCode view(KSP ksp, PetscViewer viewer) override;
 
 private:
-  PetscErrorCode improveGuess(KSP ksp, Subspace &subspace, Coefficients &weights);
+  PetscErrorCode iterate(KSP ksp, bool zeroGuess, const host::Demand &demand, PetscReal &firstNorm);
+  PetscErrorCode solveReduced(KSP ksp, Subspace &subspace, PetscReal price, PetscInt &columns);
+  PetscErrorCode solvePlain(KSP ksp, Subspace &subspace, bool zeroGuess);
   PetscErrorCode show(KSP ksp, PetscInt basis) const;
 
-  OwnedVec guess_, work_, residual_, rhs_;
+  OwnedVec guess_; // the host's, if it gave one
 };
 
 } // namespace newtonpod::ksp

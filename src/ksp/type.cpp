@@ -8,7 +8,6 @@ PetscErrorCode Solver::setFromOptions(KSP ksp, host::OptionItems PetscOptionsObj
 {
   PetscInt newWindow = window;
   PetscReal newCutoff = cutoff;
-  KSP inner = nullptr;
   PetscOptionsHeadBegin(PetscOptionsObject, "KSP newtonpod options");
   PetscCall(readOption(PetscOptionsObject, "-ksp_newtonpod_window", "Number of solutions kept", newWindow));
   PetscCall(KSPNewtonPODSetWindow(ksp, newWindow));
@@ -17,8 +16,7 @@ PetscErrorCode Solver::setFromOptions(KSP ksp, host::OptionItems PetscOptionsObj
   PetscCall(KSPNewtonPODSetCutoff(ksp, newCutoff));
   PetscCall(
       readMonitor(asObject(ksp), PetscOptionsObject, "-ksp_newtonpod_monitor", "Print a line for each solve", monitor));
-  PetscCall(host::getInner(ksp, inner));
-  return KSPSetFromOptions(inner);
+  return method.setFromOptions(ksp);
 }
 
 PetscErrorCode Solver::view(KSP ksp, PetscViewer viewer)
@@ -52,7 +50,9 @@ PetscErrorCode create(KSP ksp)
   }
   PetscCall(KSPSetSupportedNorm(ksp, KSP_NORM_UNPRECONDITIONED, PC_LEFT, 2));
 
-  return withoutExceptions([ksp] { return host::install(ksp, std::make_unique<Solver>()); });
+  // The KSP still bears the name of the type that it had.
+  return withoutExceptions(
+      [ksp] { return host::install(ksp, std::make_unique<Solver>(ksp), Method::inheritedBy(ksp)); });
 }
 
 } // namespace newtonpod::ksp

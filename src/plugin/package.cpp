@@ -1,6 +1,7 @@
 // The entry points, which register the two types.
 #include "support/package.hpp"
 #include "host/line_search_keeper.hpp"
+#include "host/method_keeper.hpp"
 #include "ksp/solver.hpp"
 #include "snes/solver.hpp"
 
@@ -25,6 +26,7 @@ PetscErrorCode NewtonPODInitializePackage()
   PetscCall(SNESRegister(SNESNEWTONPOD, snes::create));
   PetscCall(KSPRegister(KSPNEWTONPOD, ksp::create));
   PetscCall(host::keepLineSearches());
+  PetscCall(host::keepMethodSettings());
   PetscCall(initializeSupport());
   PetscCall(PetscRegisterFinalize(finalizePackage));
   registered = true;

@@ -3,6 +3,7 @@
 
 #include "host/compat.hpp"
 
+#include <algorithm>
 #include <cstring>
 #include <exception>
 #include <functional>
@@ -52,6 +53,12 @@ bool hasType(Object object, const char *type)
 {
   const char *name = typeName(object);
   return name && std::strcmp(name, type) == 0;
+}
+
+template <class Object>
+bool hasAnyType(Object object, std::initializer_list<const char *> types)
+{
+  return std::any_of(types.begin(), types.end(), [object](const char *type) { return hasType(object, type); });
 }
 
 // What a function runs while it holds some setting of the host's.

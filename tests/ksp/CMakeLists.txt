@@ -2,6 +2,6 @@
 
 newtonpod_add_gtest(
   ksp_tests
-  SOURCES hosts.cpp linear_solver.cpp random_systems.cpp sequences.cpp settings.cpp
+  SOURCES economy.cpp hosts.cpp linear_solver.cpp methods.cpp random_systems.cpp sequences.cpp settings.cpp
   LIBRARIES newtonpod_test_problems
   RANKS 1 2 3)

@@ -3,13 +3,13 @@
 namespace harness
 {
 
-LinearSolver::LinearSolver(const Problem &equations, const std::string &optionText, const char *prefix)
+LinearSolver::LinearSolver(const Problem &equations, const std::string &optionText, const Customise &customise)
     : options("-ksp_rtol 1e-8 -pc_type jacobi " + optionText)
 {
   const Options::Scope scope(options);
   ok(KSPCreate(equations.comm(), ksp.out()));
   attach(equations);
-  if (prefix != nullptr) ok(KSPSetOptionsPrefix(ksp, prefix));
+  if (customise) customise(ksp);
   ok(KSPSetFromOptions(ksp));
 }
 
@@ -49,6 +49,18 @@ PetscInt LinearSolver::march(int count)
     total += iterations();
   }
   return total;
+}
+
+PetscLogDouble LinearSolver::flopsOfMarch(int count)
+{
+  PetscLogDouble before = 0;
+  PetscLogDouble after = 0;
+  ok(PetscGetFlops(&before));
+  march(count);
+  ok(PetscGetFlops(&after));
+  after -= before;
+  MPI_Allreduce(MPI_IN_PLACE, &after, 1, MPI_DOUBLE, MPI_SUM, PETSC_COMM_WORLD);
+  return after;
 }
 
 void LinearSolver::repeat()

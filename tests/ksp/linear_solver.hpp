@@ -14,8 +14,11 @@ inline const std::string plainMethod = " -ksp_type gmres -ksp_norm_type unprecon
 class LinearSolver
 {
 public:
+  // What the host sets in its code, before it reads the options.
+  using Customise = std::function<void(KSP)>;
+
   // The preconditioner is Jacobi unless the options say otherwise, so that solves take many iterations.
-  LinearSolver(const Problem &equations, const std::string &optionText, const char *prefix = nullptr);
+  LinearSolver(const Problem &equations, const std::string &optionText, const Customise &customise = {});
 
   void attach(const Problem &equations);
   // Moves on to the next system of the sequence.
@@ -26,6 +29,10 @@ public:
   // Solves the last system once more, and expects the subspace to do that alone.
   void repeat();
 
+  // The flops of march(count), summed over the ranks.
+  PetscLogDouble flopsOfMarch(int count);
+
+  [[nodiscard]] KSP inner() const { return get(KSPNewtonPODGetInnerKSP, ksp); }
   [[nodiscard]] PetscReal residualNorm() const;
   [[nodiscard]] KSPNewtonPODStatistics statistics() const { return get(KSPNewtonPODGetStatistics, ksp); }
   [[nodiscard]] PetscInt basisSize() const { return get(KSPNewtonPODGetBasisSize, ksp); }

@@ -166,7 +166,7 @@ TEST_F(Sequences, SizeChangeRestartsTheWindow)
 {
   LinearSolver solver(problem, ownMethod + "-ksp_newtonpod_window 10");
   solver.march(5);
-  for (const PetscInt size : {90, 2}) {
+  for (const PetscInt size : {90, 2, 30}) {
     Chain chain;
     chain.size = size;
     const Problem resized(chain);
@@ -175,7 +175,7 @@ TEST_F(Sequences, SizeChangeRestartsTheWindow)
     solver.march(1);
     EXPECT_EQ(solver.basisSize(), 1);
     solver.march();
-    solver.repeat();
+    if (size > 2) solver.repeat(); // two iterations leave nothing to save
   }
 }
 

@@ -24,7 +24,7 @@ TEST_F(LinearSettings, DefaultsOptionsSettersAndView)
   LinearSolver prefixed(problem,
                         "-heat_ksp_type newtonpod -heat_ksp_newtonpod_window 7 -heat_ksp_newtonpod_cutoff 1e-7 "
                         "-heat_newtonpod_ksp_type bcgs -newtonpod_ksp_type cg -ksp_newtonpod_window 2",
-                        "heat_");
+                        [](KSP ksp) { ok(KSPSetOptionsPrefix(ksp, "heat_")); });
   EXPECT_GT(prefixed.solve(), 0);
   for (KSP ksp : {KSP(plain.ksp), KSP(prefixed.ksp)}) {
     EXPECT_EQ(get(KSPNewtonPODGetWindow, ksp), 7);
@@ -48,7 +48,7 @@ TEST_F(LinearSettings, InnerMethodIsConfigurableAndUsesTheOuterPreconditioner)
 {
   for (const char *method : {KSPGMRES, KSPFGMRES, KSPBCGS, KSPGCR, KSPRICHARDSON}) {
     SCOPED_TRACE(method);
-    LinearSolver solver(problem, ownMethod + "-pc_type bjacobi -newtonpod_ksp_type " + method);
+    LinearSolver solver(problem, ownMethod + "-pc_type bjacobi -sub_pc_type sor -newtonpod_ksp_type " + method);
     const PetscInt iterations = solver.march();
     KSP inner = get(KSPNewtonPODGetInnerKSP, solver.ksp);
     EXPECT_STREQ(get(KSPGetType, inner), method);
