@@ -76,7 +76,8 @@ PetscErrorCode Solver::solveReduced(KSP ksp, Subspace &subspace, PetscReal price
     return PETSC_SUCCESS;
   }
   const PetscReal reduction = first > 0 ? valueOf(KSPGetResidualNorm, ksp) / first : 1;
-  subspace.economy.recordReduced(price, iterations, digits(reduction) / digits(host::askedReduction(ksp)));
+  const PetscReal share = std::min<PetscReal>(1, digits(reduction) / digits(host::askedReduction(ksp)));
+  subspace.economy.recordReduced(price, iterations, share);
   statistics.reduced_solves += iterations == 0;
   return PETSC_SUCCESS;
 }
