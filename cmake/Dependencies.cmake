@@ -82,6 +82,11 @@ set(NEWTONPOD_PETSC_PREFIX ${petsc_prefix})
 if(petsc_version VERSION_LESS 3.18)
   message(FATAL_ERROR "newtonpod needs PETSc 3.18 or later, and found ${petsc_version}. Set PETSC_DIR to a newer one.")
 endif()
+set(newest_tested 3.26)
+if(petsc_series VERSION_GREATER newest_tested)
+  message(WARNING "PETSc ${petsc_version} is newer than any that newtonpod was tested with (3.18 to ${newest_tested}). "
+                  "Run `make test` before you rely on it. docs/contributing.md says how to support a new PETSc.")
+endif()
 if(NOT petsc_series STREQUAL slepc_series)
   message(FATAL_ERROR "SLEPc ${slepc_version} does not go with PETSc ${petsc_version}. "
                       "Set SLEPC_DIR to the SLEPc that was built on this PETSc.")

@@ -29,8 +29,14 @@ extern "C" {
 #define SNESNEWTONPOD "newtonpod"
 #define KSPNEWTONPOD "newtonpod"
 
-/* Registers both types. Call it after PetscInitialize(); further calls do nothing. -dll_append calls it for you. */
+/* Registers both types. Call it after PetscInitialize(); further calls do nothing. -dll_append calls it for you. It
+   fails, with a message, if the program runs another PETSc than the library was built for. */
 NEWTONPOD_EXTERN PetscErrorCode NewtonPODInitializePackage(void);
+
+/* -newtonpod_everywhere: a solver of type newtonls becomes a newtonpod when it next reads its options or is set up,
+   unless it is a part of another method. The setter overrides the option, and must be called alike on all ranks. */
+NEWTONPOD_EXTERN PetscErrorCode NewtonPODSetEverywhere(PetscBool everywhere);
+NEWTONPOD_EXTERN PetscErrorCode NewtonPODGetEverywhere(PetscBool *everywhere);
 
 /* ---- SNESNEWTONPOD ---- */
 

@@ -8,8 +8,9 @@ add_library(
   host/ksp.cpp
   host/ksp_type.cpp
   host/line_search.cpp
-  host/line_search_keeper.cpp
+  host/load_check.cpp
   host/method_keeper.cpp
+  host/newtonls.cpp
   host/pc.cpp
   host/snes.cpp
   host/snes_type.cpp
@@ -33,7 +34,9 @@ add_library(
   newton/reasons.cpp
   newton/ritschel.cpp
   newton/step_error.cpp
+  plugin/everywhere.cpp
   plugin/package.cpp
+  plugin/unused.cpp
   projection/halo.cpp
   projection/kernels.cpp
   projection/product.cpp
@@ -49,7 +52,7 @@ target_include_directories(newtonpod_objects PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}
 # The BLAS and LAPACK must be PETSc's own, whose integer size and symbol names its headers describe.
 newtonpod_petsc_variable(blas_flags BLASLAPACK_LIB)
 newtonpod_import(newtonpod::blas ${blas_flags})
-target_link_libraries(newtonpod_objects PUBLIC newtonpod::slepc newtonpod::blas)
+target_link_libraries(newtonpod_objects PUBLIC newtonpod::slepc newtonpod::blas ${CMAKE_DL_LIBS})
 target_precompile_headers(newtonpod_objects PRIVATE host/compat.hpp <petscts.h> <algorithm> <functional> <deque> <vector>)
 set_target_properties(newtonpod_objects PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
 # Strict ISO C++ would keep the kernels from using fused multiply-add.
@@ -58,4 +61,5 @@ set_source_files_properties(projection/kernels.cpp PROPERTIES COMPILE_OPTIONS "-
 
 add_library(newtonpod SHARED $<TARGET_OBJECTS:newtonpod_objects>)
 target_include_directories(newtonpod PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>")
-target_link_libraries(newtonpod PUBLIC "$<BUILD_INTERFACE:newtonpod::petsc>" PRIVATE newtonpod::slepc newtonpod::blas)
+target_link_libraries(newtonpod PUBLIC "$<BUILD_INTERFACE:newtonpod::petsc>" PRIVATE newtonpod::slepc newtonpod::blas
+                                                                             ${CMAKE_DL_LIBS})

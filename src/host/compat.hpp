@@ -29,12 +29,11 @@ constexpr SNESConvergedReason notFinite = SNES_DIVERGED_FUNCTION_NANORINF;
 #endif
 
 // Hands the caller a reference to the viewer that an option describes.
-inline PetscErrorCode createViewer(PetscObject object, const char *option, PetscViewer *viewer, PetscBool *set)
+inline PetscErrorCode createViewer(PetscObject object, const char *prefix, const char *option, PetscViewer *viewer,
+                                   PetscBool *set)
 {
   PetscOptions options = nullptr;
-  const char *prefix = nullptr;
   PetscCall(PetscObjectGetOptions(object, &options));
-  PetscCall(PetscObjectGetOptionsPrefix(object, &prefix));
 #if PETSC_VERSION_LT(3, 21, 0)
   return PetscOptionsGetViewer(PetscObjectComm(object), options, prefix, option, viewer, nullptr, set);
 #elif PETSC_VERSION_LT(3, 22, 0)

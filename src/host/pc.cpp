@@ -29,6 +29,35 @@ PetscObjectState patternState(PC pc)
 }
 #endif
 
+// Block Jacobi works on a parallel matrix's own diagonal block, and factors it again when it changes. MatCopy() and
+// MatAXPY() may put a new block in its place and leave the old one zeroed, with no change of the nonzero state.
+constexpr const char *blockKey = "NewtonPODDiagonalBlock";
+
+PetscObject diagonalBlock(Mat matrix)
+{
+  const bool split = hasType(matrix, MATMPIAIJ) || hasType(matrix, MATMPIBAIJ) || hasType(matrix, MATMPISBAIJ);
+  return split ? asObject(valueOf(MatGetDiagonalBlock, matrix)) : nullptr;
+}
+
+// Before 3.26, KSPSolve() calls the user's pre-solve hook ahead of the set-up, and the hook may supply what the first
+// set-up needs. So that call is made early, and the next solve leaves it out.
+PetscErrorCode callPreSolveEarly([[maybe_unused]] const LinearSystem &system)
+{
+#if PETSC_VERSION_LT(3, 26, 0)
+  constexpr const char *key = "NewtonPODPreSolve_C";
+  KSP ksp = system.ksp;
+  if (!ksp->presolve || system.adaptsTolerance || hasPreconditioner(ksp)) return PETSC_SUCCESS;
+  PetscCall(ksp->presolve(ksp, system.rhs, system.solution, ksp->prectx));
+  if (!ksp->presolve) return PETSC_SUCCESS;
+  PetscCall(PetscObjectComposeFunction(asObject(ksp), key, ksp->presolve));
+  ksp->presolve = [](KSP self, Vec, Vec, void *) -> PetscErrorCode {
+    PetscCall(PetscObjectQueryFunction(asObject(self), key, &self->presolve));
+    return PetscObjectComposeFunction(asObject(self), key, nullptr);
+  };
+#endif
+  return PETSC_SUCCESS;
+}
+
 } // namespace
 
 bool hasPreconditioner(KSP ksp)
@@ -52,7 +81,10 @@ PetscErrorCode preconditionerFitsPattern(const LinearSystem &system, bool &resul
   PC pc = system.ksp->pc;
   PetscObjectState pattern = 0;
   PetscCall(MatGetNonzeroState(system.preconditionerMatrix, &pattern));
-  result = pc->pmat == system.preconditionerMatrix && pattern == patternState(pc);
+  PetscObject block = nullptr;
+  PetscCall(PetscObjectQuery(asObject(pc), blockKey, &block));
+  result = pc->pmat == system.preconditionerMatrix && pattern == patternState(pc) &&
+           (!block || block == diagonalBlock(pc->pmat));
   return PETSC_SUCCESS;
 }
 
@@ -62,12 +94,13 @@ PetscErrorCode buildPreconditioner(const LinearSystem &system)
   // A Krylov method models its work vectors on these two, which only KSPSolve() sets. Without them it would ask the
   // matrix, whose vectors need not be of the host's type.
   const Borrowed<Vec> rhs(ksp->vec_rhs, system.rhs), solution(ksp->vec_sol, system.solution);
+  PetscCall(callPreSolveEarly(system));
   PetscCall(KSPSetUp(ksp));
   PetscCall(KSPSetUpOnBlocks(ksp));
   // A build that touches the matrix must not bring on another. The flag for reuse would stop that too, but block Jacobi
   // and composite preconditioners pass it to their parts, which they rebuild only when they are applied.
   entriesState(ksp->pc) = MatrixVersion::of(system.preconditionerMatrix).state;
-  return PETSC_SUCCESS;
+  return PetscObjectCompose(asObject(ksp->pc), blockKey, diagonalBlock(system.preconditionerMatrix));
 }
 
 PetscErrorCode applyPreconditioner(KSP ksp, Vec in, Vec out)

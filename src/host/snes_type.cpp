@@ -1,7 +1,7 @@
 // A type is written against PETSc's private header, here as in PETSc itself.
 #include "host/snes_type.hpp"
 
-#include "host/line_search_keeper.hpp"
+#include "host/newtonls.hpp"
 
 #include <petsc/private/snesimpl.h>
 
@@ -16,7 +16,11 @@ struct Data {
   // While newtonls solves.
   PetscErrorCode (*userUpdate)(SNES, PetscInt) = nullptr;
   StepObserver *observer = nullptr;
+  bool standsIn = false;
+  PCSide side = PC_RIGHT; // of the nonlinear preconditioner, while this is parked
 };
+
+constexpr const char *parkingKey = "NewtonPODParkedStandIn";
 
 Data &dataOf(SNES snes)
 {
@@ -33,9 +37,41 @@ PetscErrorCode beforeStep(SNES snes, PetscInt iteration)
   return PETSC_SUCCESS;
 }
 
+Data *parkedData(SNES snes)
+{
+  PetscObject container = nullptr;
+  void *data = nullptr;
+  (void)PetscObjectQuery(asObject(snes), parkingKey, &container);
+  if (container) (void)PetscContainerGetPointer(reinterpret_cast<PetscContainer>(container), &data);
+  return static_cast<Data *>(data);
+}
+
+PetscErrorCode park(SNES snes, std::unique_ptr<Data> data)
+{
+  Owned<PetscContainer, PetscContainerDestroy> container;
+  data->side = snes->npcside;
+  PetscCall(keepLineSearch(snes));
+  PetscCall(PetscContainerCreate(PETSC_COMM_SELF, container.put()));
+  PetscCall(PetscContainerSetPointer(container, data.release()));
+#if PETSC_VERSION_LT(3, 23, 0)
+  PetscCall(PetscContainerSetUserDestroy(container, [](void *pointer) -> PetscErrorCode {
+    delete static_cast<Data *>(pointer);
+    return PETSC_SUCCESS;
+  }));
+#else
+  PetscCall(PetscContainerSetCtxDestroy(container, [](auto address) -> PetscErrorCode {
+    delete static_cast<Data *>(*static_cast<void **>(address));
+    return PETSC_SUCCESS;
+  }));
+#endif
+  return PetscObjectCompose(asObject(snes), parkingKey, asObject<PetscContainer>(container));
+}
+
 PetscErrorCode destroy(SNES snes)
 {
-  delete static_cast<Data *>(std::exchange(snes->data, nullptr));
+  std::unique_ptr<Data> data(static_cast<Data *>(std::exchange(snes->data, nullptr)));
+  const bool changesType = valueOf(PetscObjectGetReference, asObject(snes)) > 0;
+  if (data->standsIn && changesType) PetscCall(park(snes, std::move(data)));
   snes->ops->reset = nullptr; // SNESSetType() leaves it in place before PETSc 3.24
   return PETSC_SUCCESS;
 }
@@ -69,6 +105,30 @@ PetscErrorCode install(SNES snes, std::unique_ptr<SnesType> type)
 SnesType &typeOf(SNES snes)
 {
   return *dataOf(snes).type;
+}
+
+PetscErrorCode standIn(SNES snes, const char *name, PetscErrorCode (*create)(SNES))
+{
+  Data *parked = parkedData(snes);
+  const PCSide side = parked ? parked->side : snes->npcside;
+  PetscUseTypeMethod(snes, destroy);
+  PetscCall(PetscObjectChangeTypeName(asObject(snes), name));
+  PetscCall(create(snes));
+  snes->npcside = side;
+  dataOf(snes).standsIn = true;
+  if (!parked) return PETSC_SUCCESS;
+  std::swap(dataOf(snes).type, parked->type);
+  return PETSC_SUCCESS;
+}
+
+bool hasParkedStandIn(SNES snes)
+{
+  return parkedData(snes);
+}
+
+PetscErrorCode dropParkedStandIn(SNES snes)
+{
+  return PetscObjectCompose(asObject(snes), parkingKey, nullptr);
 }
 
 PetscErrorCode solveAsNewtonLS(SNES snes, StepObserver &observer)

@@ -24,6 +24,14 @@ bool previousTypeIterated(SNES snes);
 PetscErrorCode install(SNES snes, std::unique_ptr<SnesType> type);
 SnesType &typeOf(SNES snes);
 
+// Turns a newtonls solver into the type that `create` installs, with its line search and all settings.
+//
+// To the host it is still newtonls, so that setting that type again should do nothing. PETSc destroys the stand-in
+// then, which therefore parks its data on the SNES. This call takes parked data up again.
+PetscErrorCode standIn(SNES snes, const char *name, PetscErrorCode (*create)(SNES));
+bool hasParkedStandIn(SNES snes);
+PetscErrorCode dropParkedStandIn(SNES snes);
+
 // Is told of each step that PETSc's own methods take.
 class StepObserver
 {

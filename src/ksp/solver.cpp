@@ -101,7 +101,7 @@ PetscErrorCode Solver::solve(KSP ksp)
   Vec x = valueOf(KSPGetSolution, ksp);
   Subspace &subspace = host::solvesTransposed(ksp) ? transposed : forward;
   const bool zeroGuess = !valueOf(KSPGetInitialGuessNonzero, ksp);
-  PetscCall(citePaper());
+  PetscCall(noteUse());
   PetscCall(method.choose(ksp));
   PetscCall(host::getInner(ksp, inner));
   const bool remembers = windowLength() > 0 && gainsFromGuess(ksp, inner);

@@ -18,7 +18,7 @@ PetscErrorCode Solver::solve(SNES self)
   PetscCheck(!snes.hasBounds(), commOf(self), PETSC_ERR_SUP,
              "newtonpod does not support variable bounds: use -snes_type vinewtonrsls or vinewtonssls");
   const Borrowed<bool> solving(solving_, true);
-  PetscCall(citePaper());
+  PetscCall(noteUse());
   ++journal.totals.solves;
   mode_.beginSolve();
   if (isLinearlyImplicit(snes) && !settings.iterate) return solvePlainly(snes, Reason::linearlyImplicit);

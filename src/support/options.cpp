@@ -100,7 +100,7 @@ PetscErrorCode readMonitor(PetscObject solver, host::OptionItems PetscOptionsObj
   PetscCall(PetscOptionsName(option, help, nullptr, &given));
   if (!given || monitor) return PETSC_SUCCESS; // opening a file again would empty it
   OwnedViewer viewer;
-  PetscCall(host::createViewer(solver, option, viewer.put(), &given));
+  PetscCall(host::createViewer(solver, PetscOptionsObject->prefix, option, viewer.put(), &given));
   return setMonitor(solver, option, viewer, monitor);
 }
 

@@ -1,5 +1,8 @@
 #include "support/package.hpp"
 
+#include <petscsf.h>
+#include <slepcsvd.h>
+
 namespace newtonpod
 {
 
@@ -8,13 +11,8 @@ Events events;
 namespace
 {
 
+bool used = false;
 PetscBool cited = PETSC_FALSE;
-
-PetscErrorCode forgetCitation()
-{
-  cited = PETSC_FALSE;
-  return PETSC_SUCCESS;
-}
 
 PetscErrorCode finalizeSlepc()
 {
@@ -25,6 +23,14 @@ PetscErrorCode finalizeSlepc()
 
 PetscErrorCode initializeSupport()
 {
+  used = false;
+  cited = PETSC_FALSE;
+  // A package registers its log events on first use. Were that left to a solve, which may come on only some ranks, the
+  // events that the host registers afterwards would have different numbers on different ranks.
+  for (const auto initialize : {PetscViewerInitializePackage, PetscRandomInitializePackage, PetscSFInitializePackage,
+                                ISInitializePackage, VecInitializePackage, MatInitializePackage, PCInitializePackage,
+                                BVInitializePackage, DSInitializePackage, SVDInitializePackage})
+    PetscCall(initialize());
   PetscClassId id = 0;
   PetscCall(PetscClassIdRegister("NewtonPOD", &id));
   PetscCall(PetscLogEventRegister("NewtonPODInsert", id, &events.insert));
@@ -35,7 +41,7 @@ PetscErrorCode initializeSupport()
   PetscCall(PetscLogEventRegister("NewtonPODReduced", id, &events.reduced));
   PetscCall(PetscLogEventRegister("NewtonPODFull", id, &events.full));
   PetscCall(PetscLogEventRegister("NewtonPODPlain", id, &events.plain));
-  return PetscRegisterFinalize(forgetCitation);
+  return PETSC_SUCCESS;
 }
 
 PetscErrorCode requireSlepc()
@@ -45,8 +51,14 @@ PetscErrorCode requireSlepc()
   return PetscRegisterFinalize(finalizeSlepc);
 }
 
-PetscErrorCode citePaper()
+bool wasUsed()
 {
+  return used;
+}
+
+PetscErrorCode noteUse()
+{
+  used = true;
   return PetscCitationsRegister("@misc{ritschel-newton-like,\n"
                                 "  author = {Tobias K. S. Ritschel},\n"
                                 "  title  = {A {N}ewton-like Method based on Model Reduction Techniques for Implicit "

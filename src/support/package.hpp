@@ -18,12 +18,14 @@ struct Events {
 };
 extern Events events;
 
-// Registers the events.
+// Registers our events, and those of every package that a solve may come to use.
 PetscErrorCode initializeSupport();
 
 // Starts SLEPc unless the host has. This cannot happen at registration, which runs inside PetscInitialize().
 PetscErrorCode requireSlepc();
 
-PetscErrorCode citePaper();
+// Each solve calls this. It cites the paper.
+PetscErrorCode noteUse();
+bool wasUsed();
 
 } // namespace newtonpod

@@ -6,8 +6,9 @@ target_link_libraries(newtonpod_test_problems PUBLIC newtonpod newtonpod_test_su
 
 newtonpod_add_gtest(
   snes_tests
-  SOURCES callbacks.cpp convergence.cpp economy.cpp failures.cpp grids.cpp layouts.cpp line_search.cpp operators.cpp
-          random_sequences.cpp ritschel.cpp settings.cpp time_stepping.cpp user_settings.cpp window.cpp
+  SOURCES callbacks.cpp convergence.cpp economy.cpp everywhere.cpp failures.cpp grids.cpp layouts.cpp line_search.cpp
+          operators.cpp random_sequences.cpp reasons.cpp ritschel.cpp set_up.cpp settings.cpp time_stepping.cpp
+          user_settings.cpp window.cpp
   LIBRARIES newtonpod_test_problems
   RANKS 1 2 3)
 
@@ -16,3 +17,4 @@ target_link_libraries(snes_test_host PRIVATE newtonpod::slepc)
 add_dependencies(snes_test_host newtonpod)
 set_target_properties(snes_test_host PROPERTIES OUTPUT_NAME host RUNTIME_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}")
 newtonpod_add_pytest(command_line test_command_line.py)
+newtonpod_add_pytest(loading test_loading.py)

@@ -2,7 +2,13 @@
 
    -cycles N       starts and ends PETSc N times
    -own_slepc      starts and ends SLEPc itself, and uses it after the solver has gone
-   -first_rank     solves on the first rank only */
+   -first_rank     solves on the first rank only
+   -solver_prefix  gives the SNES this options prefix
+   -fixed_type     sets newtonls after the options have been read
+   -no_options     does not let the SNES read options
+   -never_destroy  leaves the SNES to PetscFinalize(), as Python may
+   -event_numbers  registers a log event at the end, and prints its lowest and highest number on any rank */
+#include <petscdm.h>
 #include <petscsnes.h>
 #include <slepcbv.h>
 
@@ -37,12 +43,35 @@ static PetscErrorCode Jacobian(SNES snes, Vec x, Mat J, Mat P, void *context)
   return MatAssemblyEnd(J, MAT_FINAL_ASSEMBLY);
 }
 
+static PetscBool Given(const char *option)
+{
+  PetscBool given = PETSC_FALSE;
+
+  PetscCallAbort(PETSC_COMM_SELF, PetscOptionsHasName(NULL, NULL, option, &given));
+  return given;
+}
+
+static PetscErrorCode PrintEventNumbers(void)
+{
+  PetscClassId id;
+  PetscLogEvent event;
+  int bounds[2];
+
+  PetscCall(PetscClassIdRegister("Host", &id));
+  PetscCall(PetscLogEventRegister("HostEvent", id, &event));
+  bounds[0] = -event;
+  bounds[1] = event;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, bounds, 2, MPI_INT, MPI_MAX, PETSC_COMM_WORLD));
+  return PetscPrintf(PETSC_COMM_WORLD, "lowest event: %d\nhighest event: %d\n", -bounds[0], bounds[1]);
+}
+
 static PetscErrorCode SolveSequence(MPI_Comm comm)
 {
   SNES snes;
   Mat J;
   Vec x;
   PetscReal time = 0;
+  char prefix[16] = "";
 
   PetscCall(MatCreateAIJ(comm, PETSC_DECIDE, PETSC_DECIDE, 30, 30, 1, NULL, 0, NULL, &J));
   PetscCall(MatCreateVecs(J, &x, NULL));
@@ -50,12 +79,15 @@ static PetscErrorCode SolveSequence(MPI_Comm comm)
   PetscCall(SNESSetFunction(snes, NULL, Residual, &time));
   PetscCall(SNESSetJacobian(snes, J, J, Jacobian, NULL));
   PetscCall(SNESSetErrorIfNotConverged(snes, PETSC_TRUE));
-  PetscCall(SNESSetFromOptions(snes));
+  PetscCall(PetscOptionsGetString(NULL, NULL, "-solver_prefix", prefix, sizeof prefix, NULL));
+  if (*prefix) PetscCall(SNESSetOptionsPrefix(snes, prefix));
+  if (!Given("-no_options")) PetscCall(SNESSetFromOptions(snes));
+  if (Given("-fixed_type")) PetscCall(SNESSetType(snes, SNESNEWTONLS));
   for (int step = 0; step < 10; step++) {
     time += 0.01;
     PetscCall(SNESSolve(snes, NULL, x));
   }
-  PetscCall(SNESDestroy(&snes));
+  if (!Given("-never_destroy")) PetscCall(SNESDestroy(&snes));
   PetscCall(VecDestroy(&x));
   return MatDestroy(&J);
 }
@@ -76,7 +108,9 @@ int main(int argc, char **argv)
     PetscCall(PetscOptionsHasName(NULL, NULL, "-own_slepc", &ownSlepc));
     PetscCall(PetscOptionsHasName(NULL, NULL, "-first_rank", &firstRank));
     if (ownSlepc) PetscCall(SlepcInitialize(&argc, &argv, NULL, NULL));
+    PetscCall(DMInitializePackage()); /* every SNES has a DM */
     if (!firstRank || rank == 0) PetscCall(SolveSequence(firstRank ? PETSC_COMM_SELF : PETSC_COMM_WORLD));
+    if (Given("-event_numbers")) PetscCall(PrintEventNumbers());
     if (ownSlepc) {
       PetscCall(BVCreate(PETSC_COMM_WORLD, &vectors));
       PetscCall(BVDestroy(&vectors));

@@ -8,13 +8,6 @@ WATCHED = (*SNES, "-snes_newtonpod_monitor")
 KSP = ("-ksp_type", "newtonpod")
 
 
-@pytest.fixture
-def host(build, run):
-    def start(*options, load=("-dll_append", build.library), **keywords):
-        return run(build.folder / "tests/snes/host", *load, *options, timeout=120, **keywords)
-    return start
-
-
 def reduced_steps(output):
     return len(re.findall(r"newtonpod +(predict|reduced)", output))
 

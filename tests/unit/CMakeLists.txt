@@ -5,3 +5,5 @@ newtonpod_add_gtest(
   SOURCES backoff.cpp product.cpp window.cpp
   LIBRARIES newtonpod_objects
   RANKS 1 3)
+
+newtonpod_add_pytest(layers test_layers.py)

@@ -1,0 +1,85 @@
+#include "host/newtonls.hpp"
+
+#include "host/snes_type.hpp"
+
+#include <petsc/private/snesimpl.h>
+
+namespace newtonpod::host
+{
+namespace
+{
+
+constexpr const char *key = "NewtonPODKeptLineSearch";
+_SNESOps original{};
+NewtonLSWatcher watch = nullptr;
+
+PetscErrorCode destroy(SNES snes)
+{
+  PetscCall(keepLineSearch(snes));
+  return original.destroy(snes);
+}
+
+// aspin sets the type to newtonls, and then replaces some of its methods.
+PetscErrorCode tell(SNES snes, Occasion occasion)
+{
+  if (snes->ops->destroy != destroy) return PETSC_SUCCESS;
+  return withoutExceptions([&] { return watch(snes, occasion); });
+}
+
+PetscErrorCode setFromOptions(SNES snes, OptionItems items)
+{
+  if (original.setfromoptions) PetscCall(original.setfromoptions(snes, items));
+  return tell(snes, Occasion::options);
+}
+
+PetscErrorCode setUp(SNES snes)
+{
+  PetscCall(tell(snes, Occasion::setUp));
+  return original.setup(snes);
+}
+
+PetscErrorCode create(SNES snes)
+{
+  const bool again = hasParkedStandIn(snes);
+  if (again) PetscCall(adoptLineSearch(snes));
+  PetscCall(SNESCreate_NEWTONLS(snes));
+  original = *snes->ops;
+  snes->ops->destroy = destroy;
+  snes->ops->setfromoptions = setFromOptions;
+  snes->ops->setup = setUp;
+  if (again) PetscCall(tell(snes, Occasion::chosenAgain));
+  return dropParkedStandIn(snes);
+}
+
+} // namespace
+
+PetscErrorCode watchNewtonLS(NewtonLSWatcher watcher)
+{
+  watch = watcher;
+  return SNESRegister(SNESNEWTONLS, create);
+}
+
+PetscErrorCode keepLineSearch(SNES snes)
+{
+  return PetscObjectCompose(asObject(snes), key, asObject(snes->linesearch));
+}
+
+PetscErrorCode adoptLineSearch(SNES snes)
+{
+  PetscObject kept = nullptr;
+  PetscCall(PetscObjectQuery(asObject(snes), key, &kept));
+  if (!kept) return PETSC_SUCCESS;
+  PetscCall(SNESSetLineSearch(snes, reinterpret_cast<SNESLineSearch>(kept)));
+  return PetscObjectCompose(asObject(snes), key, nullptr);
+}
+
+// A SNES does not know its owner. But whatever creates one as its part indents that one's monitors, and of those
+// owners only a TS leaves the method of solution open.
+bool isInnerSolver(SNES snes)
+{
+  if (valueOf(PetscObjectGetTabLevel, asObject(snes)) == 0) return false;
+  TS ts = Snes(snes).stepper();
+  return !ts || valueOf(TSGetSNES, ts) != snes;
+}
+
+} // namespace newtonpod::host

@@ -1,0 +1,72 @@
+#include "plugin/unused.hpp"
+
+#include "support/package.hpp"
+#include "support/scope.hpp"
+
+#include <optional>
+#include <string>
+
+namespace newtonpod
+{
+namespace
+{
+
+struct Clues {
+  bool watching = false;
+  std::optional<std::string> prefix; // of the first newtonls solver that was set up
+  bool askedFor = false;             // whether the options named newtonpod as its type
+  bool optionsRead = false;          // by any newtonls solver
+} clues;
+
+bool asksForNewtonPOD(const char *prefix)
+{
+  char type[32] = "";
+  (void)PetscOptionsGetString(nullptr, prefix, "-snes_type", type, sizeof type, nullptr);
+  return std::string(type) == "newtonpod";
+}
+
+std::string likelyCause()
+{
+  if (!clues.prefix)
+    return "No SNES of type newtonls or newtonpod solved anything. For linear systems, or a linear TS, give\n"
+           "  -ksp_type newtonpod, with the solver's options prefix if it has one.";
+  const std::string option = "-" + *clues.prefix + "snes_type newtonpod";
+  if (clues.askedFor)
+    return "The program sets the type newtonls in its code, or does not call SNESSetFromOptions(), so " + option +
+           "\n  has no effect. Give -newtonpod_everywhere.";
+  if (!clues.optionsRead) return "The program does not call SNESSetFromOptions(). Give -newtonpod_everywhere.";
+  const std::string cure = "Give " + option + ", or -newtonpod_everywhere.";
+  if (!clues.prefix->empty()) return "The program's SNES has the options prefix " + *clues.prefix + ". " + cure;
+  return "The program's SNES was left at the type newtonls. " + cure;
+}
+
+PetscErrorCode giveNotice()
+{
+  int used = wasUsed();
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &used, 1, MPI_INT, MPI_MAX, PETSC_COMM_WORLD));
+  PetscCall(withoutExceptions([used] {
+    return used ? PETSC_SUCCESS
+                : PetscFPrintf(PETSC_COMM_WORLD, PETSC_STDERR, "newtonpod was loaded, but no solver used it.\n  %s\n",
+                               likelyCause().c_str());
+  }));
+  clues = {};
+  return PETSC_SUCCESS;
+}
+
+} // namespace
+
+PetscErrorCode watchForUse()
+{
+  return std::exchange(clues.watching, true) ? PETSC_SUCCESS : PetscRegisterFinalize(giveNotice);
+}
+
+void noteNewtonLS(SNES snes, host::Occasion occasion)
+{
+  if (!clues.watching || clues.prefix || host::isInnerSolver(snes)) return;
+  if (occasion == host::Occasion::options) clues.optionsRead = true;
+  if (occasion != host::Occasion::setUp) return;
+  clues.prefix = prefixOf(snes) ? prefixOf(snes) : "";
+  clues.askedFor = asksForNewtonPOD(prefixOf(snes));
+}
+
+} // namespace newtonpod
