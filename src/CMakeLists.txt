@@ -42,6 +42,11 @@ add_library(
   projection/product.cpp
   projection/projection.cpp
   projection/small_solver.cpp
+  scale/balance.cpp
+  scale/groups.cpp
+  scale/labels.cpp
+  scale/norm.cpp
+  scale/scales.cpp
   snes/api.cpp
   snes/options.cpp
   snes/plain.cpp

@@ -28,6 +28,22 @@ PetscErrorCode multiply(const Tall &tall, const char *operation, PetscInt count,
   return PetscLogFlops(2.0 * rows * columns);
 }
 
+// The matrix of the inner product that goes with a norm.
+PetscErrorCode createInnerProduct(const Tall &tall, const Norm &norm, OwnedMat &matrix)
+{
+  const auto apply = [](Mat self, Vec in, Vec out) -> PetscErrorCode {
+    const Norm *weights = nullptr;
+    PetscCall(MatShellGetContext(self, static_cast<void *>(&weights)));
+    PetscCall(VecCopy(in, out));
+    PetscCall(weights->weigh(out));
+    return weights->weigh(out);
+  };
+  PetscInt size = 0;
+  PetscCall(BVGetSizes(tall.bv(), nullptr, &size, nullptr));
+  PetscCall(MatCreateShell(tall.comm(), tall.rows(), tall.rows(), size, size, const_cast<Norm *>(&norm), matrix.put()));
+  return host::setProduct(matrix, apply);
+}
+
 } // namespace
 
 PetscErrorCode Tall::create(Vec model, PetscInt capacity)
@@ -51,6 +67,17 @@ PetscErrorCode Tall::grow(PetscInt capacity)
 {
   PetscCall(BVResize(bv_, capacity, PETSC_TRUE));
   capacity_ = capacity;
+  return host::leadingDimension(bv_, &stride_);
+}
+
+PetscErrorCode Tall::copy(const Tall &other)
+{
+  ranges_ = other.ranges_;
+  capacity_ = other.capacity_;
+  rows_ = other.rows_;
+  PetscCall(BVSetActiveColumns(other.bv_, 0, capacity_));
+  PetscCall(BVDuplicate(other.bv_, bv_.put()));
+  PetscCall(BVCopy(other.bv_, bv_));
   return host::leadingDimension(bv_, &stride_);
 }
 
@@ -103,6 +130,22 @@ PetscErrorCode Tall::combine(PetscScalar alpha, const Coefficients &weights, Pet
   if (beta == PetscScalar(0)) std::fill_n(entries, rows_, 0); // some BLAS keep a NaN that they scale by zero
   PetscCall(multiply(*this, "N", lengthOf(weights), alpha, weights.data(), beta == PetscScalar(0) ? 1 : beta, entries));
   return VecRestoreArray(vector, &entries);
+}
+
+PetscErrorCode Tall::orthogonalize(PetscInt j, const Norm &norm, Coefficients &coefficients)
+{
+  OwnedMat innerProduct;
+  PetscReal remainder = 0;
+  PetscBool dependent = PETSC_FALSE;
+  coefficients.assign(j + 1, 0);
+  if (!norm.plain()) {
+    PetscCall(createInnerProduct(*this, norm, innerProduct));
+    PetscCall(BVSetMatrix(bv_, innerProduct, PETSC_FALSE));
+  }
+  PetscCall(BVSetActiveColumns(bv_, 0, j + 1));
+  PetscCall(BVOrthogonalizeColumn(bv_, j, coefficients.data(), &remainder, &dependent));
+  coefficients.back() = dependent ? 0 : remainder;
+  return norm.plain() ? PETSC_SUCCESS : BVSetMatrix(bv_, nullptr, PETSC_FALSE);
 }
 
 PetscErrorCode Tall::rotate(const SmallMatrix &rotation)

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "basis/small.hpp"
+#include "scale/norm.hpp"
 
 namespace newtonpod
 {
@@ -15,6 +16,7 @@ public:
   PetscErrorCode create(Vec model, PetscInt capacity);
   // Keeps the columns.
   PetscErrorCode grow(PetscInt capacity);
+  PetscErrorCode copy(const Tall &other);
   void destroy() { *this = Tall(); }
 
   // Whether the columns are laid out like `vector`. All ranks agree, without communication.
@@ -33,6 +35,9 @@ public:
   PetscErrorCode dot(PetscInt count, Vec vector, Coefficients &products) const;
   // vector = beta vector + alpha (columns) weights.
   PetscErrorCode combine(PetscScalar alpha, const Coefficients &weights, PetscScalar beta, Vec vector) const;
+  // Makes column j orthogonal to those before it in the inner product of `norm`. `coefficients` gets its j products
+  // with them, and the length that is left. That is 0 if nothing but rounding error is.
+  PetscErrorCode orthogonalize(PetscInt j, const Norm &norm, Coefficients &coefficients);
   // (columns) = (columns) rotation, in place.
   PetscErrorCode rotate(const SmallMatrix &rotation);
 

@@ -15,6 +15,9 @@ constexpr PetscInt firstColumns = 2;
 // What is left of a snapshot after orthogonalisation is rounding error if it is below this fraction of it.
 constexpr PetscReal noise = 2 * PETSC_MACHINE_EPSILON;
 
+// The weights of the norm change only once they are off by this factor, since that costs a pass over Q for each column.
+constexpr PetscReal slack = 30;
+
 } // namespace
 
 PetscErrorCode Window::prepare(Vec model, PetscInt length)
@@ -31,14 +34,21 @@ PetscErrorCode Window::prepare(Vec model, PetscInt length)
   }
   clear();
   factor_.destroy();
+  norm_.makePlain();
   length_ = length;
   return length ? factor_.create(model, firstColumns) : PETSC_SUCCESS;
 }
 
 void Window::setCutoff(PetscReal cutoff)
 {
-  if (cutoff != cutoff_) modesCurrent_ = false;
+  if (cutoff != cutoff_) changed();
   cutoff_ = cutoff;
+}
+
+void Window::changed()
+{
+  modesCurrent_ = false;
+  plainCopy_.reset();
 }
 
 void Window::clear()
@@ -46,7 +56,7 @@ void Window::clear()
   snapshots_.clear();
   columns_ = 0;
   rotation_ = {};
-  modesCurrent_ = false;
+  changed();
   ++epoch_;
 }
 
@@ -62,20 +72,50 @@ PetscErrorCode Window::add(Vec snapshot, bool *added)
   else if (columns_ == factor_.capacity()) PetscCall(factor_.grow(length_ + spare_));
 
   const LoggedEvent event(events.insert);
-  Coefficients coefficients(columns_ + 1);
-  PetscReal remainder = 0;
-  PetscBool dependent = PETSC_FALSE;
+  Coefficients coefficients;
   PetscCall(factor_.setColumn(columns_, snapshot));
-  PetscCall(BVSetActiveColumns(factor_.bv(), 0, columns_ + 1));
-  PetscCall(BVOrthogonalizeColumn(factor_.bv(), columns_, coefficients.data(), &remainder, &dependent));
-  if (dependent || remainder <= noise * norm) {
-    coefficients.pop_back();
-  } else {
-    PetscCall(BVScaleColumn(factor_.bv(), columns_++, 1 / remainder));
-    coefficients.back() = remainder;
-  }
+  PetscCall(takeColumn(coefficients));
   add(std::move(coefficients));
   if (added) *added = true;
+  return PETSC_SUCCESS;
+}
+
+// Makes the vector that stands after the last column a column too, unless the others span it. `coefficients` then
+// gives it in terms of Q.
+PetscErrorCode Window::takeColumn(Coefficients &coefficients)
+{
+  PetscCall(factor_.orthogonalize(columns_, norm_, coefficients));
+  const PetscReal remainder = PetscRealPart(coefficients.back());
+  if (remainder > noise * normOf(coefficients)) return BVScaleColumn(factor_.bv(), columns_++, 1 / remainder);
+  coefficients.pop_back();
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode Window::weigh(const Reals &weights)
+{
+  if (length_ == 0) return PETSC_SUCCESS;
+  const std::size_t version = norm_.version();
+  PetscCall(norm_.follow(factor_.comm(), weights, slack, slack));
+  return norm_.version() == version ? PETSC_SUCCESS : orthonormalize();
+}
+
+// Q = Q' T by Gram and Schmidt, and R' = T R.
+PetscErrorCode Window::orthonormalize()
+{
+  const LoggedEvent event(events.rotate);
+  const PetscInt count = std::exchange(columns_, 0);
+  SmallMatrix change(count, count);
+  for (PetscInt j = 0; j < count; ++j) {
+    Coefficients coefficients;
+    if (j != columns_) PetscCall(BVCopyColumn(factor_.bv(), j, columns_));
+    PetscCall(takeColumn(coefficients));
+    std::copy(coefficients.begin(), coefficients.end(), change.column(j));
+  }
+  change = change.resized(columns_, count);
+  for (Coefficients &snapshot : snapshots_) snapshot = change.times(snapshot);
+  rotation_ = {};
+  changed();
+  epoch_ += 2; // no rotation leads from the last epoch to this one
   return PETSC_SUCCESS;
 }
 
@@ -83,7 +123,7 @@ void Window::add(Coefficients snapshot)
 {
   snapshots_.push_front(std::move(snapshot));
   if (snapshots() > length_) snapshots_.pop_back();
-  modesCurrent_ = false;
+  changed();
 }
 
 SmallMatrix Window::coefficients() const
@@ -98,7 +138,7 @@ PetscErrorCode Window::compress()
   Modes kept;
   PetscCall(pod_.compute(coefficients(), truncates_ ? cutoff_ : std::min(cutoff_, noise), kept));
   rotation_ = kept.vectors;
-  modesCurrent_ = false;
+  changed();
   PetscCall(factor_.rotate(rotation_));
   for (Coefficients &snapshot : snapshots_) snapshot = rotation_.adjointTimes(snapshot);
   columns_ = rotation_.columns();
@@ -115,11 +155,30 @@ PetscErrorCode Window::modes(const Modes *&result)
   return PETSC_SUCCESS;
 }
 
+PetscErrorCode Window::inPlainNorm(Window *&result)
+{
+  result = this;
+  if (norm_.plain()) return PETSC_SUCCESS;
+  if (!plainCopy_) {
+    auto copy = std::make_unique<Window>();
+    copy->cutoff_ = cutoff_;
+    copy->columns_ = columns_;
+    copy->snapshots_ = snapshots_;
+    PetscCall(copy->factor_.copy(factor_));
+    PetscCall(copy->orthonormalize());
+    plainCopy_ = std::move(copy);
+  }
+  result = plainCopy_.get();
+  return PETSC_SUCCESS;
+}
+
 PetscErrorCode Window::countModes(PetscInt *count)
 {
   const Modes *all = nullptr;
+  Window *plain = nullptr;
   PetscCheck(count, PETSC_COMM_SELF, PETSC_ERR_ARG_NULL, "The pointer for the result is NULL");
-  PetscCall(modes(all));
+  PetscCall(inPlainNorm(plain));
+  PetscCall(plain->modes(all));
   *count = lengthOf(all->values);
   return PETSC_SUCCESS;
 }
@@ -127,6 +186,9 @@ PetscErrorCode Window::countModes(PetscInt *count)
 PetscErrorCode Window::mode(PetscInt index, PetscReal *value, Vec vector)
 {
   const Modes *all = nullptr;
+  Window *plain = nullptr;
+  PetscCall(inPlainNorm(plain));
+  if (plain != this) return plain->mode(index, value, vector);
   PetscCall(modes(all));
   PetscCheck(index >= 0 && index < lengthOf(all->values), PETSC_COMM_SELF, PETSC_ERR_ARG_OUTOFRANGE,
              "There is no basis vector %" PetscInt_FMT ": the basis has %" PetscInt_FMT ", numbered from 0", index,

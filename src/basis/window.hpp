@@ -3,12 +3,16 @@
 // A snapshot adds at most one column to Q. The POD of X is that of R. Q has a few spare columns, and only when they run
 // out is it rotated onto the POD modes of the snapshots still in the window. Between two rotations Q therefore spans
 // the window and a few directions that have left it.
+//
+// Q is orthonormal in the window's norm. That may give small unknowns more weight, which they would otherwise lose to
+// the rounding errors of large ones.
 #pragma once
 
 #include "basis/pod.hpp"
 #include "basis/tall.hpp"
 
 #include <deque>
+#include <memory>
 
 namespace newtonpod
 {
@@ -24,6 +28,9 @@ public:
   // Whether a rotation may drop the modes below the cutoff for good. If not, the snapshots stay exact.
   void setTruncation(bool truncates) { truncates_ = truncates; }
   void clear();
+  // Lets the norm follow these weights.
+  PetscErrorCode weigh(const Reals &weights);
+  const Norm &norm() const { return norm_; }
 
   // Adds the newest snapshot. One that is not finite is left out, and `added` tells.
   PetscErrorCode add(Vec snapshot, bool *added = nullptr);
@@ -45,6 +52,7 @@ public:
 
   // The POD of the window, with the modes as coefficients of Q.
   PetscErrorCode modes(const Modes *&result);
+  // The next two give the user the POD in the plain inner product, whatever the window's own is.
   PetscErrorCode countModes(PetscInt *count);
   // One mode as a full vector. Either result may be null.
   PetscErrorCode mode(PetscInt index, PetscReal *value, Vec vector);
@@ -52,6 +60,10 @@ public:
 private:
   SmallMatrix coefficients() const;
   PetscErrorCode compress();
+  PetscErrorCode takeColumn(Coefficients &coefficients);
+  PetscErrorCode orthonormalize();
+  PetscErrorCode inPlainNorm(Window *&result);
+  void changed();
 
   Tall factor_;
   PetscInt spare_, length_ = 0, columns_ = 0;
@@ -59,6 +71,8 @@ private:
   std::deque<Coefficients> snapshots_;
   std::size_t epoch_ = 0;
   SmallMatrix rotation_;
+  Norm norm_;
+  std::unique_ptr<Window> plainCopy_;
   Pod pod_;
   Modes modes_;
   bool modesCurrent_ = false, truncates_ = true;

@@ -48,6 +48,17 @@ inline PetscErrorCode createViewer(PetscObject object, const char *prefix, const
 #endif
 }
 
+// Gives a shell matrix its MatMult().
+inline PetscErrorCode setProduct(Mat shell, PetscErrorCode (*multiply)(Mat, Vec, Vec))
+{
+  const auto erased = reinterpret_cast<void (*)()>(multiply);
+#if PETSC_VERSION_LT(3, 24, 0)
+  return MatShellSetOperation(shell, MATOP_MULT, erased);
+#else
+  return MatShellSetOperation(shell, MATOP_MULT, reinterpret_cast<PetscErrorCodeFn *>(erased));
+#endif
+}
+
 inline PetscErrorCode leadingDimension(BV vectors, PetscInt *dimension)
 {
 #if SLEPC_VERSION_LT(3, 20, 0)

@@ -98,6 +98,13 @@ NEWTONPOD_INLINE void multiplyTile(const Product &p, PetscInt begin, PetscInt en
   for (; j < last; ++j) multiplyColumns<Block, 1>(p, begin, end, j);
 }
 
+NEWTONPOD_INLINE void weighTile(const Product &p, std::ptrdiff_t begin, std::ptrdiff_t end, PetscInt first,
+                                PetscInt last)
+{
+  for (PetscInt j = first; j < last; ++j)
+    for (std::ptrdiff_t i = begin; i < end; ++i) p.images[j * p.stride + i] *= p.rowWeights[i];
+}
+
 // Adds the products of 4 columns from i with `Columns` columns from j. Past the diagonal it repeats a column.
 template <int Columns>
 NEWTONPOD_INLINE void gramBlock(const double *w, std::ptrdiff_t stride, PetscInt rows, PetscInt i, PetscInt j,
@@ -151,6 +158,7 @@ NEWTONPOD_CLONES void multiply(const Product &product, PetscInt first, PetscInt 
     default: multiplyTile<largestBlock>(product, begin, end, first, last);
     }
     // clang-format on
+    if (product.rowWeights) weighTile(product, begin * block, end * block, first, last);
     gramTile(product.images + std::ptrdiff_t{begin} * block, product.stride, (end - begin) * block, gramFirst, last,
              gram);
   }

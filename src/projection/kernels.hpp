@@ -28,7 +28,8 @@ struct Product {
   PetscInt blockSize, blockRows;
   SparseRows owned, ghost; // the parts of A that act on this rank's entries and on the halo; `ghost` may be null
   Operand ownedColumns, ghostColumns;
-  double *images; // W, column-major
+  const double *rowWeights; // may be null
+  double *images;           // W, column-major
   std::ptrdiff_t stride;
 };
 

@@ -77,7 +77,7 @@ PetscErrorCode Product::apply(const Operator &a, const Tall &basis, PetscInt fir
   if (gramFirst == last) return PETSC_SUCCESS;
   if (!a.transposed) PetscCall(storageBlockSize(a.matrix, blockSize));
   std::fill(gram.column(gramFirst), gram.column(last), 0);
-  if (blockSize) PetscCall(applyFused(a.matrix, basis, first, images, gramFirst, gram));
+  if (blockSize) PetscCall(applyFused(a, basis, first, images, gramFirst, gram));
   else PetscCall(applyByColumn(a, basis, first, images, gramFirst, gram));
   PetscCall(PetscLogFlops(1.0 * images.rows() * (last - gramFirst) * (last + gramFirst + 1)));
   PetscCall(sumOverRanks(images.comm(), gram.column(gramFirst), (last - gramFirst) * last));
@@ -86,12 +86,12 @@ PetscErrorCode Product::apply(const Operator &a, const Tall &basis, PetscInt fir
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode Product::applyFused(Mat matrix, const Tall &basis, PetscInt first, Tall &images, PetscInt gramFirst,
-                                   SmallMatrix &gram)
+PetscErrorCode Product::applyFused(const Operator &a, const Tall &basis, PetscInt first, Tall &images,
+                                   PetscInt gramFirst, SmallMatrix &gram)
 {
   const PetscInt last = gram.columns();
   PetscInt block = 0;
-  Mat ownedPart = matrix, ghostPart = nullptr;
+  Mat matrix = a.matrix, ownedPart = matrix, ghostPart = nullptr;
   const PetscInt *ghosts = nullptr;
   PetscCall(storageBlockSize(matrix, block));
   if (hasType(matrix, MATMPIAIJ)) PetscCall(MatMPIAIJGetSeqAIJ(matrix, &ownedPart, &ghostPart, &ghosts));
@@ -119,6 +119,7 @@ PetscErrorCode Product::applyFused(Mat matrix, const Tall &basis, PetscInt first
                      ghost.rows(),
                      {asDoubles(columns), block, basis.stride()},
                      {asDoubles(received), std::ptrdiff_t{last} * block, block},
+                     asDoubles(a.norm ? a.norm->weights() : nullptr),
                      asDoubles(results),
                      images.stride()},
                     first, last, gramFirst, asDoubles(gram.data()));
@@ -133,6 +134,7 @@ PetscErrorCode Product::applyByColumn(const Operator &a, const Tall &basis, Pets
   for (PetscInt j = first; j < gram.columns(); ++j) {
     PetscCall(basis.getColumn(j, a.solution));
     PetscCall((a.transposed ? MatMultTranspose : MatMult)(a.matrix, a.solution, a.residual));
+    if (a.norm) PetscCall(a.norm->weigh(a.residual));
     PetscCall(images.setColumn(j, a.residual));
   }
   if (images.rows() == 0) return PETSC_SUCCESS;

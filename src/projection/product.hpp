@@ -6,6 +6,7 @@
 
 #include "host/state.hpp"
 #include "projection/halo.hpp"
+#include "scale/norm.hpp"
 
 namespace newtonpod
 {
@@ -14,6 +15,7 @@ struct Operator {
   Mat matrix;
   Vec solution, residual; // scratch vectors like those that the matrix takes and gives
   bool transposed = false;
+  const Norm *norm = nullptr; // its weights multiply the rows
 };
 
 class Product
@@ -24,7 +26,7 @@ public:
                        SmallMatrix &gram);
 
 private:
-  PetscErrorCode applyFused(Mat matrix, const Tall &basis, PetscInt first, Tall &images, PetscInt gramFirst,
+  PetscErrorCode applyFused(const Operator &a, const Tall &basis, PetscInt first, Tall &images, PetscInt gramFirst,
                             SmallMatrix &gram);
   PetscErrorCode applyByColumn(const Operator &a, const Tall &basis, PetscInt first, Tall &images, PetscInt gramFirst,
                                SmallMatrix &gram);

@@ -30,6 +30,9 @@ PetscErrorCode Projection::updateImages(const Operator &a, const Window &window)
     invalidate();
   }
 
+  const std::size_t normVersion = a.norm ? a.norm->version() : 0;
+  if (std::exchange(normVersion_, normVersion) != normVersion) invalidate();
+
   PetscInt known = version_ == MatrixVersion::of(a.matrix) ? gram_.columns() : 0, gramKnown = known;
   if (epoch_ != window.epoch()) {
     const SmallMatrix &rotation = window.lastRotation();
@@ -79,6 +82,7 @@ PetscErrorCode Projection::verify(const Operator &a)
   PetscReal length = 0, error = 0;
   PetscCall(expand(ones, 0, a.solution));
   PetscCall((a.transposed ? MatMultTranspose : MatMult)(a.matrix, a.solution, a.residual));
+  if (a.norm) PetscCall(a.norm->weigh(a.residual));
   PetscCall(VecNorm(a.residual, NORM_2, &length));
   PetscCall(subtractImage(ones, a.residual));
   PetscCall(VecNorm(a.residual, NORM_2, &error));
@@ -100,18 +104,20 @@ PetscErrorCode Projection::solve(Vec b, Coefficients &weights) const
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode Projection::reduce(Vec b, Coefficients &weights, Vec residual, PetscReal &norm) const
+PetscErrorCode Projection::reduce(Vec b, Coefficients &weights, Vec residual, PetscReal &norm, const Norm &rows) const
 {
   const PetscReal before = norm;
-  PetscCall(solve(b, weights));
   PetscCall(VecCopy(b, residual));
+  PetscCall(rows.weigh(residual));
+  PetscCall(solve(residual, weights));
   if (weights.empty()) return PETSC_SUCCESS;
   PetscCall(subtractImage(weights, residual));
   PetscCall(VecNorm(residual, NORM_2, &norm));
   if (norm < before) return PETSC_SUCCESS;
   weights.clear();
   norm = before;
-  return VecCopy(b, residual);
+  PetscCall(VecCopy(b, residual));
+  return rows.weigh(residual);
 }
 
 PetscErrorCode Projection::subtractImage(const Coefficients &weights, Vec vector) const

@@ -1,6 +1,7 @@
 // The reduced system of an operator A on a window's subspace: the images W = A Q, and the small matrix to solve with.
 //
 // While the operator stays the same, the images follow the window at the price of one product for each new column.
+// If the operator has a weighted norm, the images and all residuals here have their rows multiplied by its weights.
 #pragma once
 
 #include "basis/window.hpp"
@@ -32,11 +33,11 @@ public:
   // Whether a reduced solution leaves a residual that is orthogonal to the images.
   bool orthogonal() const { return size_ > 0 && !method_.galerkin; }
 
-  // The weights of Q's columns in the reduced solution of A y = b.
+  // The weights of Q's columns in the reduced solution of A y = b, where b has its rows weighted.
   PetscErrorCode solve(Vec b, Coefficients &weights) const;
-  // The same, with the residual b - A Q weights and its norm. On entry `norm` is that of b; if the reduced solution
-  // does not lower it, the weights are empty.
-  PetscErrorCode reduce(Vec b, Coefficients &weights, Vec residual, PetscReal &norm) const;
+  // The same for a plain b, with the weighted residual b - A Q weights and its norm. On entry `norm` is that of b; if
+  // the reduced solution does not lower it, the weights are empty.
+  PetscErrorCode reduce(Vec b, Coefficients &weights, Vec residual, PetscReal &norm, const Norm &rows = {}) const;
   // vector -= A Q weights
   PetscErrorCode subtractImage(const Coefficients &weights, Vec vector) const;
   // vector = beta vector + Q weights
@@ -50,7 +51,7 @@ private:
   Tall images_;
   Product product_;
   MatrixVersion version_;
-  std::size_t epoch_ = 0;
+  std::size_t epoch_ = 0, normVersion_ = 0;
   SmallMatrix gram_;  // W^H W; its size is the number of images that are up to date
   SmallMatrix modes_; // V = Q modes_, under modesOnly
   SmallMatrix galerkin_;

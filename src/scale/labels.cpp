@@ -1,0 +1,279 @@
+#include "scale/labels.hpp"
+
+#include "scale/entries.hpp"
+
+#include <petscdmda.h>
+#include <petscsf.h>
+
+#include <algorithm>
+#include <numeric>
+
+namespace newtonpod
+{
+namespace
+{
+
+using Indices = std::vector<PetscInt>;
+
+constexpr PetscReal weakestTie = 0.02, firmestTie = 2, largestImbalance = 4;
+
+bool alike(PetscReal first, PetscReal second)
+{
+  return first <= largestImbalance * second && second <= largestImbalance * first;
+}
+
+// Disjoint sets of a rank's unknowns. The smallest member names its set.
+class Sets
+{
+public:
+  explicit Sets(PetscInt size) : parents_(size) { std::iota(parents_.begin(), parents_.end(), 0); }
+
+  PetscInt find(PetscInt i)
+  {
+    while (parents_[i] != i) i = parents_[i] = parents_[parents_[i]];
+    return i;
+  }
+  void join(PetscInt i, PetscInt j)
+  {
+    i = find(i);
+    j = find(j);
+    parents_[std::max(i, j)] = std::min(i, j);
+  }
+
+private:
+  Indices parents_;
+};
+
+// Reads chosen entries of a list that is spread over the ranks.
+class Lookup
+{
+public:
+  PetscErrorCode create(MPI_Comm comm, PetscInt localLength, const Indices &chosen)
+  {
+    Owned<PetscLayout, PetscLayoutDestroy> layout;
+    PetscCall(PetscLayoutCreateFromSizes(comm, localLength, PETSC_DECIDE, 1, layout.put()));
+    PetscCall(PetscSFCreate(comm, forest_.put()));
+    return PetscSFSetGraphLayout(forest_, layout, static_cast<PetscInt>(chosen.size()), nullptr, PETSC_COPY_VALUES,
+                                 chosen.data());
+  }
+  PetscErrorCode fetch(const PetscInt *localPart, Indices &entries) const
+  {
+    PetscCall(PetscSFBcastBegin(forest_, MPIU_INT, localPart, entries.data(), MPI_REPLACE));
+    return PetscSFBcastEnd(forest_, MPIU_INT, localPart, entries.data(), MPI_REPLACE);
+  }
+
+private:
+  Owned<PetscSF, PetscSFDestroy> forest_;
+};
+
+// The graph of a square matrix whose rows can be read.
+class Graph
+{
+public:
+  Graph(Mat matrix, PetscInt first, PetscInt end) : matrix_(matrix), first_(first), end_(end), sets_(end - first) {}
+
+  PetscErrorCode label(Indices &labels);
+
+private:
+  bool owns(PetscInt unknown) const { return unknown >= first_ && unknown < end_; }
+  PetscErrorCode collectTies();
+  void joinMultipliers(const PetscInt *columns, const PetscScalar *values, PetscInt count);
+  PetscErrorCode joinMutualTies();
+  PetscErrorCode spreadOverRanks(Indices &labels);
+
+  Mat matrix_;
+  PetscInt first_, end_;
+  Sets sets_;
+  Reals diagonal_;
+  Indices starts_{0}, columns_; // the firm entries, in compressed rows
+  std::vector<PetscScalar> strengths_;
+  Indices here_, there_; // ties to other ranks: the local unknown, and the global one
+};
+
+PetscErrorCode Graph::label(Indices &labels)
+{
+  PetscCall(collectTies());
+  PetscCall(joinMutualTies());
+  labels.resize(end_ - first_);
+  for (PetscInt i = 0; i < end_ - first_; ++i) labels[i] = first_ + sets_.find(i);
+  return spreadOverRanks(labels);
+}
+
+PetscErrorCode Graph::collectTies()
+{
+  OwnedVec diagonal;
+  ConstEntries entries;
+  PetscCall(MatCreateVecs(matrix_, nullptr, diagonal.put()));
+  PetscCall(MatGetDiagonal(matrix_, diagonal));
+  PetscCall(entries.borrow(diagonal));
+  for (PetscInt i = 0; i < entries.size(); ++i) diagonal_.push_back(PetscAbsScalar(entries[i]));
+
+  for (PetscInt row = first_; row < end_; ++row) {
+    const PetscReal own = diagonal_[row - first_];
+    const PetscInt *columns = nullptr;
+    const PetscScalar *values = nullptr;
+    PetscInt count = 0;
+    PetscCall(MatGetRow(matrix_, row, &count, &columns, &values));
+    for (PetscInt k = 0; k < count; ++k) {
+      const PetscReal strength = PetscAbsScalar(values[k]);
+      if (columns[k] == row || !(strength > weakestTie * own && strength <= firmestTie * own)) continue;
+      columns_.push_back(columns[k]);
+      strengths_.emplace_back(strength);
+    }
+    starts_.push_back(static_cast<PetscInt>(columns_.size()));
+    joinMultipliers(columns, values, count);
+    PetscCall(MatRestoreRow(matrix_, row, &count, &columns, &values));
+  }
+  return PETSC_SUCCESS;
+}
+
+// Joins the one with the largest entry in this row to those that come near it.
+void Graph::joinMultipliers(const PetscInt *columns, const PetscScalar *values, PetscInt count)
+{
+  const auto entry = [&](PetscInt k) {
+    return owns(columns[k]) && diagonal_[columns[k] - first_] == 0 ? PetscAbsScalar(values[k]) : 0;
+  };
+  PetscInt leader = 0;
+  for (PetscInt k = 1; k < count; ++k)
+    if (entry(k) > entry(leader)) leader = k;
+  if (count == 0 || !(entry(leader) > 0)) return;
+  for (PetscInt k = 0; k < count; ++k)
+    if (alike(entry(k), entry(leader))) sets_.join(columns[k] - first_, columns[leader] - first_);
+}
+
+PetscErrorCode Graph::joinMutualTies()
+{
+  const PetscInt rows = end_ - first_;
+  OwnedMat ties, reversed;
+  PetscCall(MatCreate(commOf(matrix_), ties.put()));
+  PetscCall(MatSetSizes(ties, rows, rows, PETSC_DETERMINE, PETSC_DETERMINE));
+  PetscCall(MatSetType(ties, MATAIJ));
+  columns_.reserve(1); // PETSc takes a null pointer for an error
+  PetscCall(MatSeqAIJSetPreallocationCSR(ties, starts_.data(), columns_.data(), strengths_.data()));
+  PetscCall(MatMPIAIJSetPreallocationCSR(ties, starts_.data(), columns_.data(), strengths_.data()));
+  PetscCall(MatTranspose(ties, MAT_INITIAL_MATRIX, reversed.put()));
+
+  for (PetscInt i = 0; i < rows; ++i) {
+    const PetscInt *columns = nullptr;
+    const PetscScalar *values = nullptr;
+    PetscInt count = 0;
+    PetscCall(MatGetRow(reversed, first_ + i, &count, &columns, &values));
+    for (PetscInt k = starts_[i]; k < starts_[i + 1]; ++k) {
+      const PetscInt j = columns_[k], back = std::lower_bound(columns, columns + count, j) - columns;
+      if (back == count || columns[back] != j || !alike(PetscRealPart(strengths_[k]), PetscRealPart(values[back])))
+        continue;
+      if (owns(j)) {
+        sets_.join(i, j - first_);
+      } else {
+        here_.push_back(i);
+        there_.push_back(j);
+      }
+    }
+    PetscCall(MatRestoreRow(reversed, first_ + i, &count, &columns, &values));
+  }
+  return PETSC_SUCCESS;
+}
+
+// Each set takes the smallest label of those that it is tied to, until none changes.
+PetscErrorCode Graph::spreadOverRanks(Indices &labels)
+{
+  Lookup lookup;
+  Indices received(there_.size());
+  PetscCall(lookup.create(commOf(matrix_), end_ - first_, there_));
+  for (int changed = 1; changed;) {
+    changed = 0;
+    PetscCall(lookup.fetch(labels.data(), received));
+    for (std::size_t k = 0; k < here_.size(); ++k) {
+      PetscInt &label = labels[sets_.find(here_[k])];
+      changed |= received[k] < label;
+      label = std::min(label, received[k]);
+    }
+    for (PetscInt i = 0; i < end_ - first_; ++i) labels[i] = labels[sets_.find(i)];
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &changed, 1, MPI_INT, MPI_MAX, commOf(matrix_)));
+  }
+  return PETSC_SUCCESS;
+}
+
+void labelByComponent(PetscInt components, PetscInt rows, Indices &labels)
+{
+  labels.resize(rows);
+  for (PetscInt i = 0; i < rows; ++i) labels[i] = i % components;
+}
+
+PetscErrorCode labelByMatrix(Mat matrix, Indices &labels);
+
+// Each diagonal block has labels of its own. Where there is none, the unknowns are multipliers of one kind.
+PetscErrorCode labelByBlock(Mat nest, PetscInt first, Indices &labels)
+{
+  PetscInt count = 0;
+  PetscCall(MatNestGetSize(nest, &count, nullptr));
+  std::vector<IS> sets(count);
+  PetscCall(MatNestGetISs(nest, sets.data(), nullptr));
+  for (PetscInt b = 0; b < count; ++b) {
+    Mat block = nullptr;
+    PetscInt rows = 0;
+    const PetscInt *indices = nullptr;
+    PetscCall(MatNestGetSubMat(nest, b, b, &block));
+    PetscCall(ISGetLocalSize(sets[b], &rows));
+    if (valueOf(ISGetSize, sets[b]) == 0) continue;
+    Indices inner(rows);
+    PetscBool assembled = PETSC_FALSE;
+    PetscReal norm = 1;
+    if (block) PetscCall(MatAssembled(block, &assembled));
+    if (assembled && (hasType(block, MATSEQAIJ) || hasType(block, MATMPIAIJ)))
+      PetscCall(MatNorm(block, NORM_FROBENIUS, &norm));
+    if (assembled && norm != 0) PetscCall(labelByMatrix(block, inner));
+    Lookup inNest;
+    PetscCall(ISGetIndices(sets[b], &indices));
+    PetscCall(inNest.create(commOf(nest), rows, inner));
+    PetscCall(inNest.fetch(indices, inner));
+    for (PetscInt i = 0; i < rows; ++i) labels[indices[i] - first] = inner[i];
+    PetscCall(ISRestoreIndices(sets[b], &indices));
+  }
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode labelByMatrix(Mat matrix, Indices &labels)
+{
+  PetscInt first = 0, end = 0, rows = 0, columns = 0;
+  PetscBool readable = PETSC_FALSE, halved = PETSC_FALSE;
+  PetscCall(MatGetOwnershipRange(matrix, &first, &end));
+  PetscCall(MatGetSize(matrix, &rows, &columns));
+  labels.resize(end - first);
+  std::iota(labels.begin(), labels.end(), first);
+  if (hasType(matrix, MATNEST)) return labelByBlock(matrix, first, labels);
+  PetscCall(PetscObjectBaseTypeCompareAny(asObject(matrix), &halved, MATSEQSBAIJ, MATMPISBAIJ, ""));
+  PetscCall(PetscObjectBaseTypeCompareAny(asObject(matrix), &readable, MATSEQAIJ, MATMPIAIJ, MATSEQBAIJ, MATMPIBAIJ,
+                                          MATSEQDENSE, MATMPIDENSE, MATSEQSELL, MATMPISELL, ""));
+  if (rows != columns || rows == 0 || !(readable || halved)) return PETSC_SUCCESS;
+  OwnedMat whole;
+  if (halved) PetscCall(MatConvert(matrix, MATAIJ, MAT_INITIAL_MATRIX, whole.put()));
+  return Graph(halved ? whole : matrix, first, end).label(labels);
+}
+
+// The number of interleaved fields, or 0 if PETSc does not know it. A DM with sections makes the block size a common
+// divisor of the unknowns at its points, which may mix its fields.
+PetscErrorCode countComponents(Mat matrix, Vec model, PetscInt &count)
+{
+  DM dm = valueOf(VecGetDM, model);
+  count = valueOf(VecGetBlockSize, model);
+  if (dm && hasType(dm, DMDA)) return PETSC_SUCCESS;
+  if (matrix && count == 1) PetscCall(MatGetBlockSize(matrix, &count));
+  if (count <= 1 || (dm && valueOf(DMGetNumFields, dm) > 1) || (matrix && hasType(matrix, MATNEST))) count = 0;
+  return PETSC_SUCCESS;
+}
+
+} // namespace
+
+PetscErrorCode labelUnknowns(Mat matrix, Vec model, std::vector<PetscInt> &labels)
+{
+  PetscInt components = 0, first = 0, end = 0;
+  PetscCall(countComponents(matrix, model, components));
+  PetscCall(VecGetOwnershipRange(model, &first, &end));
+  labels.resize(end - first);
+  std::iota(labels.begin(), labels.end(), first);
+  if (components) labelByComponent(components, end - first, labels);
+  return components || !matrix ? PETSC_SUCCESS : labelByMatrix(matrix, labels);
+}
+
+} // namespace newtonpod

@@ -1,0 +1,72 @@
+// How large each unknown and each equation is, learnt from the solves themselves. A change of units changes these
+// scales with it, so that whatever is measured against them stays the same.
+//
+//   s_i = how far the group of unknown i has moved in a solve lately, and at least 1e-4 of its largest value
+//   d_i = (|J| s)_i, the change in row i when all unknowns move that far
+//   r_i = epsilon (|J| |x|)_i, the error that rounding leaves in row i
+//
+// The products with |J| are estimated by products of J with vectors of random signs, so any matrix will do.
+#pragma once
+
+#include "scale/groups.hpp"
+
+namespace newtonpod
+{
+
+// What measuring the rows needs.
+struct Probe {
+  Mat matrix;             // null if there is none to be read yet
+  Vec solution, residual; // scratch vectors like those that the matrix takes and gives
+  bool transposed = false;
+};
+
+class Scales
+{
+public:
+  // Starts a solve whose unknowns are like `model`. Another layout makes it forget everything.
+  PetscErrorCode beginSolve(Vec model);
+  // Notes where the solve has got to from `guess`, which may be null for zero.
+  PetscErrorCode observe(Mat matrix, Vec x, Vec guess);
+  // Makes the last observation part of the history.
+  void endSolve();
+  // Whether any unknown has been seen to move. Until then nothing can be measured.
+  bool known() const { return known_; }
+
+  // Notes that the matrix has new entries. The rows stay as measured unless its diagonal has changed much.
+  PetscErrorCode matrixChanged(const Probe &probe);
+  void forgetRows() { rowsCurrent_ = false; }
+  bool rowsCurrent() const { return rowsCurrent_; }
+  bool rowsKnown() const { return rowsKnown_; }
+  // Finds d and r, at the price of three products.
+  PetscErrorCode measureRows(const Probe &probe, Vec x);
+  const Reals &rows() const { return rows_; }
+  const Reals &rounding() const { return rounding_; }
+
+  // Weights of at least 1 that make all groups of unknowns about equally large.
+  PetscErrorCode balanceUnknowns(Reals &weights) const;
+  // The largest entry of `error`, as a share of the movement of its group or of 1/20 of its values, whichever is more.
+  // Groups that are below `resolution` times what their rows could tell are left out: they are zero but for noise.
+  PetscErrorCode relativeSize(Vec error, PetscReal resolution, PetscReal &size) const;
+
+private:
+  PetscErrorCode regroup(Mat matrix, Vec model);
+  PetscErrorCode readDiagonal(const Probe &probe, Reals &diagonal) const;
+  PetscErrorCode addProduct(const Probe &probe, Reals &sizes, PetscInt draw, Reals &largest) const;
+  PetscReal sizeOf(std::size_t group) const;
+
+  MPI_Comm comm_ = MPI_COMM_NULL;
+  std::vector<PetscInt> ranges_;
+  PetscInt first_ = 0, length_ = 0, solves_ = 0, nextGrouping_ = 0;
+  bool known_ = false, rowsKnown_ = false, rowsCurrent_ = false;
+
+  Groups groups_;
+  // For each group.
+  Reals earlier_, movement_; // before this solve, and with it
+  Reals magnitude_;
+  Reals measuredWith_; // s, as the rows were measured
+  Reals reach_;        // the largest d_i / |a_ii|: how far its rows alone could move it
+  // For each row.
+  Reals rows_, rounding_, diagonal_;
+};
+
+} // namespace newtonpod
