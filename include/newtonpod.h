@@ -110,6 +110,11 @@ NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODGetSwitchTolerance(SNES snes, Petsc
 NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODSetRescue(SNES snes, PetscBool rescue);
 NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODGetRescue(SNES snes, PetscBool *rescue);
 
+/* -snes_newtonpod_safeguards: whether adaptive weighs the rows, makes spot checks and watches its path. Without them
+   only the user's test decides, and small fields can come out wrong. Turn them off only to see what they do. */
+NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODSetSafeguards(SNES snes, PetscBool safeguards);
+NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODGetSafeguards(SNES snes, PetscBool *safeguards);
+
 /* -snes_newtonpod_iterate: whether to solve to the tolerance under TSROSW and TSPSEUDO too, as newtonls would there. By
    default those schemes get the one linear solve that defines them, unless the SNES was of an iterating type before. */
 NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODSetIterate(SNES snes, PetscBool iterate);

@@ -25,6 +25,8 @@ add_library(
   linear/gcr.cpp
   linear/linear_solver.cpp
   linear/preconditioner.cpp
+  linear/weighted_system.cpp
+  newton/accuracy.cpp
   newton/adaptive.cpp
   newton/history.cpp
   newton/iteration.cpp
@@ -33,7 +35,9 @@ add_library(
   newton/policy.cpp
   newton/reasons.cpp
   newton/ritschel.cpp
+  newton/spot_check.cpp
   newton/step_error.cpp
+  newton/step_finder.cpp
   plugin/everywhere.cpp
   plugin/package.cpp
   plugin/unused.cpp

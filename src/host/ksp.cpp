@@ -57,6 +57,7 @@ PetscErrorCode solveOnTerms(KSP ksp, const KrylovTerms &terms, Vec rhs, Vec solu
 {
   const Borrowed<PetscInt> iterations(ksp->max_it, terms.iterations);
   const Borrowed<PetscBool> zeroGuess(ksp->guess_zero, terms.nonzeroGuess ? PETSC_FALSE : PETSC_TRUE);
+  const Borrowed<PC> preconditioner(ksp->pc, terms.preconditioner ? terms.preconditioner : ksp->pc);
   if (!terms.reduction) return KSPSolve(ksp, rhs, solution);
   const Borrowed<PCSide> side(ksp->pc_side, terms.rightSide ? PC_RIGHT : ksp->pc_side);
   const Borrowed<KSPNormType> norm(ksp->normtype, terms.trueNorm ? KSP_NORM_UNPRECONDITIONED : ksp->normtype);

@@ -35,6 +35,7 @@ struct KrylovTerms {
   bool nonzeroGuess = false;
   std::optional<PetscReal> reduction = {}; // in place of the relative tolerance
   bool trueNorm = false, rightSide = false;
+  PC preconditioner = nullptr; // in place of the KSP's own, and with it its operators
 };
 
 PetscErrorCode solveOnTerms(KSP ksp, const KrylovTerms &terms, Vec rhs, Vec solution);

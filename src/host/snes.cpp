@@ -134,6 +134,11 @@ PetscErrorCode Snes::computeResidual(Vec point) const
   return computeResidualQuietly(snes_, point, residual());
 }
 
+PetscErrorCode Snes::computeResidual(Vec point, Vec residual) const
+{
+  return computeResidualQuietly(snes_, point, residual);
+}
+
 PetscErrorCode Snes::computeJacobian(bool &valid) const
 {
   const Borrowed<PetscInt> turn(snes_->jac_iter, -snes_->iter);
@@ -180,19 +185,20 @@ PetscErrorCode Snes::reportGuess(PetscReal residual) const
 PetscErrorCode Snes::reportIteration(const Progress &progress, bool &overruled) const
 {
   const PetscReal xnorm = progress.iterateLength, ynorm = progress.stepLength;
-  const bool newton = progress.newton;
+  Vec distance = progress.distance;
   ++snes_->iter;
   snes_->norm = progress.residual;
   snes_->xnorm = xnorm;
   snes_->ynorm = ynorm;
   PetscCall(SNESLogConvergenceHistory(snes_, progress.residual, progress.linearIterations));
   return testAndMonitor(snes_, [&]() -> PetscErrorCode {
-    // In place of any step but Newton's, the test is shown one as long as the iterate, wherever it looks.
-    const Borrowed<Vec> step(snes_->vec_sol_update, newton ? snes_->vec_sol_update : snes_->vec_sol);
-    const Borrowed<PetscReal> length(snes_->ynorm, newton ? ynorm : std::max({ynorm, xnorm, 2 * snes_->stol * xnorm}));
+    // Where nothing tells how far away the root is, the test is shown a step as long as the iterate, wherever it looks.
+    const Borrowed<Vec> step(snes_->vec_sol_update, distance ? distance : snes_->vec_sol);
+    const Borrowed<PetscReal> length(snes_->ynorm, distance ? progress.distanceLength
+                                                            : std::max({ynorm, xnorm, 2 * snes_->stol * xnorm}));
     PetscCall(test(snes_, xnorm, snes_->ynorm));
     // A user's test may measure the step for itself.
-    overruled = !newton && reason() == SNES_CONVERGED_SNORM_RELATIVE;
+    overruled = (reason() > 0 && !progress.mayEnd) || (!distance && reason() == SNES_CONVERGED_SNORM_RELATIVE);
     if (overruled) end(snes_->iter < snes_->max_its ? SNES_CONVERGED_ITERATING : SNES_DIVERGED_MAX_IT);
     return PETSC_SUCCESS;
   });

@@ -26,7 +26,10 @@ struct Turn {
 struct Progress {
   PetscReal residual, iterateLength, stepLength;
   PetscInt linearIterations;
-  bool newton; // whether the step was Newton's, the only one whose length says how far away the root is
+  // The step whose length the test is shown: Newton's own, or an estimate of the error. If null, there is none.
+  Vec distance;
+  PetscReal distanceLength;
+  bool mayEnd; // if the test passes
 };
 
 // A handle, as cheap to copy as the pointer.
@@ -64,6 +67,7 @@ public:
   bool beginSolve() const;
   // Evaluates the residual at `point`. A domain error leaves it infinite, and no other trace.
   PetscErrorCode computeResidual(Vec point) const;
+  PetscErrorCode computeResidual(Vec point, Vec residual) const;
   // Calls the user's Jacobian at the iterate, whatever a positive lag says. `valid` is false after a domain error.
   PetscErrorCode computeJacobian(bool &valid) const;
   PetscErrorCode callUpdateHook() const;
@@ -77,8 +81,7 @@ public:
 
   // Shows the guess to the history, the monitors and the test.
   PetscErrorCode reportGuess(PetscReal residual) const;
-  // The same for an iteration. Only a Newton step may end the solve by being short: `overruled` tells if another would
-  // have.
+  // The same for an iteration. `overruled` tells if the test wanted to end the solve and was not allowed to.
   PetscErrorCode reportIteration(const Progress &progress, bool &overruled) const;
 
   Turn jacobianTurn() const;

@@ -44,8 +44,13 @@ PetscErrorCode Gcr::newDirection(KSP ksp, Direction *&result)
   PetscCall(ensureVector(step_->residual, next.image));
   // Where the residual has hardly moved, it would give the same direction again.
   Vec source = stagnant_ ? directions_[(iteration_ - 1) % keptDirections].image : step_->residual;
+  if (!step_->norm.plain()) {
+    PetscCall(step_->norm.unweigh(source, next.image));
+    source = next.image;
+  }
   PetscCall(host::applyPreconditioner(ksp, source, next.z));
   PetscCall(MatMult(matrix_, next.z, next.image));
+  PetscCall(step_->norm.weigh(next.image));
   next.weights.clear();
   if (subspace_->orthogonal()) {
     Coefficients overlap;

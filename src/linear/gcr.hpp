@@ -15,8 +15,9 @@ namespace newtonpod
 // An approximate solution of J y = F.
 struct LinearStep {
   Coefficients weights; // the part of y in the subspace
-  Vec y, residual;      // residual = F - J y
+  Vec y, residual;      // residual = w (F - J y)
   PetscReal residualNorm;
+  const Norm &norm; // with the weights w
 };
 
 class Gcr : private host::KrylovMethod

@@ -9,6 +9,8 @@ namespace
 
 // Truncated GCR is as good as GMRES for about this many iterations.
 constexpr PetscInt fewIterations = 6, gcrLimit = 2 * fewIterations;
+// No solve is asked for more than newtonls asks by default, or than a direct solver can surely give.
+constexpr PetscReal deepestReduction = 1e-5, deepestDirectReduction = 1e-8;
 // How fast the memory of a long solve fades.
 constexpr PetscReal fading = 0.7;
 
@@ -18,17 +20,11 @@ bool mayChooseNorm(const LinearSystem &system)
   return !valueOf(MatGetNullSpace, system.matrix) && host::normIsUnchosen(system.ksp);
 }
 
-PetscErrorCode solveToGoal(const LinearSystem &system, const Projection &subspace, PetscReal reduction, PetscInt limit,
-                           LinearStep &step)
+PetscErrorCode updateResidual(const LinearSystem &system, LinearStep &step)
 {
-  const bool free = mayChooseNorm(system);
-  host::KrylovTerms terms{limit};
-  terms.reduction = reduction;
-  terms.rightSide = free && hasType(system.ksp, KSPGMRES);
-  terms.trueNorm = terms.rightSide || (free && hasType(system.ksp, KSPCG));
-  forgetNorms(step.residual); // a failed set-up on some ranks spoils their copy of it, and with it their cached norm
-  PetscCall(host::solveOnTerms(system.ksp, terms, step.residual, step.y));
-  return subspace.expand(step.weights, 1, step.y);
+  PetscCall(MatResidual(system.matrix, system.rhs, step.y, step.residual));
+  PetscCall(step.norm.weigh(step.residual));
+  return VecNorm(step.residual, NORM_2, &step.residualNorm);
 }
 
 PetscErrorCode solveAsUserSet(const LinearSystem &system, const Projection &subspace, PetscInt limit, LinearStep &step)
@@ -41,10 +37,54 @@ PetscErrorCode solveAsUserSet(const LinearSystem &system, const Projection &subs
 
 } // namespace
 
+// Solves for what the step's residual still holds. `weighted` asks for the weighted system.
+PetscErrorCode LinearSolver::solveForRest(const LinearSystem &system, const LinearStep &step, PetscReal reduction,
+                                          PetscInt limit, bool weighted, Vec rest)
+{
+  host::KrylovTerms terms{limit};
+  terms.reduction = reduction;
+  forgetNorms(step.residual); // a failed set-up on some ranks spoils their copy of it, and with it their cached norm
+  if (weighted) return weighted_.solve(system, step.norm, terms, step.residual, rest);
+
+  const bool free = mayChooseNorm(system);
+  terms.rightSide = free && hasType(system.ksp, KSPGMRES);
+  terms.trueNorm = terms.rightSide || (free && hasType(system.ksp, KSPCG));
+  if (!step.norm.plain()) { // `rest` is free until the solve begins
+    PetscCall(step.norm.unweigh(step.residual, rest));
+    PetscCall(VecCopy(rest, step.residual));
+  }
+  return host::solveOnTerms(system.ksp, terms, step.residual, rest);
+}
+
+bool LinearSolver::fallsShort(const LinearSystem &system, PetscReal start, PetscReal goal, const LinearStep &step) const
+{
+  constexpr PetscReal slack = 3;
+  PetscReal reduction = deepestReduction;
+  if (userSetTolerance(system)) (void)KSPGetTolerances(system.ksp, &reduction, nullptr, nullptr, nullptr);
+  return !step.norm.plain() && !hasType(system.ksp, KSPPREONLY) &&
+         step.residualNorm > slack * std::max(goal, slack * reduction * start);
+}
+
+PetscErrorCode LinearSolver::refine(const LinearSystem &system, PetscReal goal, LinearStep &step, bool &helped)
+{
+  PetscInt limit = 0;
+  const PetscReal before = step.residualNorm;
+  PetscCall(KSPGetTolerances(system.ksp, nullptr, nullptr, nullptr, &limit));
+  PetscCall(ensureVector(step.y, rest_));
+  PetscCall(solveForRest(system, step, std::max(goal / before, deepestReduction), std::min(limit, stagnationLimit()),
+                         WeightedSystem::suits(system.ksp), rest_));
+  helped =
+      !PetscIsInfOrNanReal(valueOf(KSPGetResidualNorm, system.ksp)) && valueOf(KSPGetConvergedReason, system.ksp) > 0;
+  if (helped) PetscCall(VecAXPY(step.y, 1, rest_));
+  return updateResidual(system, step);
+}
+
 void LinearSolver::reset()
 {
   preconditioner.reset();
   gcr_ = Gcr();
+  weighted_ = {};
+  rest_.reset();
   lately_ = 0;
   longest_ = 0;
 }
@@ -75,7 +115,8 @@ PetscErrorCode LinearSolver::solve(const LinearSystem &system, const Projection 
   PetscCall(KSPGetTolerances(ksp, &usersReduction, nullptr, nullptr, &usersLimit));
   const bool asUserSet = userSetTolerance(system), preonly = hasType(ksp, KSPPREONLY);
   const PetscReal before = step.residualNorm;
-  const PetscReal reduction = std::clamp<PetscReal>(before > 0 ? goal / before : 1, preonly ? 1e-8 : 1e-5, 0.9);
+  const PetscReal reduction =
+      std::clamp<PetscReal>(before > 0 ? goal / before : 1, preonly ? deepestDirectReduction : deepestReduction, 0.9);
   const bool useGcr = preonly || (lately_ <= fewIterations && mayChooseNorm(system) && !asUserSet &&
                                   hasType(ksp, KSPGMRES) && !host::methodIsObserved(ksp));
 
@@ -85,12 +126,14 @@ PetscErrorCode LinearSolver::solve(const LinearSystem &system, const Projection 
   const PetscInt limit = preonly ? ourLimit : std::min(ourLimit, usersLimit);
   if (useGcr) {
     PetscCall(gcr_.solve(system, subspace, reduction * before, limit, step));
+  } else if (asUserSet) {
+    PetscCall(solveAsUserSet(system, subspace, limit, step));
   } else {
-    PetscCall(asUserSet ? solveAsUserSet(system, subspace, limit, step)
-                        : solveToGoal(system, subspace, reduction, limit, step));
-    PetscCall(MatResidual(system.matrix, system.rhs, step.y, step.residual));
-    PetscCall(VecNorm(step.residual, NORM_2, &step.residualNorm));
+    const bool weighted = !step.norm.plain() && host::normIsUnchosen(ksp) && WeightedSystem::suits(ksp);
+    PetscCall(solveForRest(system, step, reduction, limit, weighted, step.y));
+    PetscCall(subspace.expand(step.weights, 1, step.y));
   }
+  if (!useGcr) PetscCall(updateResidual(system, step));
   const PetscInt iterations = valueOf(KSPGetIterationNumber, ksp);
 
   // Every rank sees a NaN, but not every rank need have a reason that tells of it.

@@ -2,16 +2,20 @@
 // subspace first.
 //
 //   x = guess + prediction
-//   until the test is met:
+//   until the test is met in every field:
 //     evaluate J, unless the one at hand still serves
 //     c = argmin |F - J Q c|
 //     y = Q c, if that leaves a linear residual below the goal        (a reduced step)
 //     y = Q c + the KSP's solution for the rest, if it does not       (a full step)
 //     x = x - y
+//   now and then, check the result by one more full step
+//
+// All norms are weighted, so that no unit matters (accuracy.hpp).
 //
 // A full step with a fresh Jacobian goes through the line search and ends a SNES iteration. Any other step is a trial:
 // it stands if the residual falls, and ends a SNES iteration only if it reaches the tolerance.
 #include "newton/algorithms.hpp"
+#include "newton/path.hpp"
 
 namespace newtonpod
 {
@@ -26,6 +30,10 @@ constexpr PetscReal poorReduction = 0.5;
 constexpr PetscReal slack = 1.8;
 // After so many Newton steps without a new smallest residual, the solve is left to plain Newton.
 constexpr PetscInt mostIdleSteps = 6;
+// Once the user's test passes, Newton steps go on for as long as each leaves less than this share of the residual.
+constexpr PetscReal slowestProgress = 0.9;
+// The user's test decides alone while the weighted residual is within this factor of the plain one.
+constexpr PetscReal balanced = 3;
 
 class Adaptive
 {
@@ -33,7 +41,7 @@ public:
   Adaptive(Iteration &iteration, const Settings &settings, History &history, LinearSolver &linear,
            Experience &experience)
       : iteration_(iteration), settings_(settings), history_(history), linear_(linear), policy_(experience.policy),
-        stepError_(experience.stepError)
+        accuracy_(experience.accuracy), checks_(experience.checks), retracing_(experience.retracing)
   {
   }
 
@@ -43,16 +51,19 @@ private:
   PetscErrorCode begin();
   PetscErrorCode predict();
   PetscErrorCode updateJacobian();
-  PetscErrorCode solveInSubspace(LinearStep &step);
-  PetscErrorCode solveInFullSpace(PetscReal goal, LinearStep &step, bool &solved);
   PetscErrorCode take(LinearStep &step, bool reduced);
   PetscErrorCode judge(const LinearStep &step, Policy::Step taken, bool newton, bool wasShort);
-  PetscErrorCode reportIfBelow(PetscReal enough);
-  PetscErrorCode finish();
+  PetscErrorCode concludeIfReached();
+  PetscErrorCode concede(Vec step);
+  PetscErrorCode spotCheck();
+  PetscErrorCode report(bool mayEnd);
+  PetscErrorCode finishByNewton();
 
+  PetscErrorCode updateAccuracy(bool moved);
+  bool reached() const { return accuracy_.reached(iteration_); }
+  bool testPasses() const { return iteration_.plainResidual() < accuracy_.target(); }
   bool mayCarryJacobian() const;
-  bool refutesPrediction(PetscReal correction);
-  bool projectionPaid(PetscReal reduction) const;
+  bool mustRetrace(PetscReal length);
   PetscInt callbacks() const { return snes_.residualsEvaluated() + iteration_.totals().jacobians; }
 
   Iteration &iteration_;
@@ -60,7 +71,9 @@ private:
   History &history_;
   LinearSolver &linear_;
   Policy &policy_;
-  StepError &stepError_;
+  Accuracy &accuracy_;
+  SpotChecks &checks_;
+  Backoff &retracing_;
   const host::Snes snes_ = iteration_.snes();
   Workspace &work_ = iteration_.work();
   Jacobian &jacobian_ = iteration_.jacobian();
@@ -68,10 +81,11 @@ private:
   Preconditioner &preconditioner_ = linear_.preconditioner;
   Mode &mode_ = iteration_.mode();
 
-  PetscReal aim_ = 0;              // the residual at which to stop, which the user's tolerance bounds
-  PetscReal predictionLength_ = 0; // until the first correction has confirmed the prediction
+  StepFinder finder_{iteration_, history_.window, settings_.projectionMethod(), linear_, policy_};
+  Path path_;
   PetscReal smallestResidual_ = PETSC_MAX_REAL;
-  PetscInt earlierCallbacks_ = 0, idleSteps_ = 0, projections_ = 0, unfinishedSolves_ = 0;
+  PetscInt earlierCallbacks_ = 0, steps_ = 0, idleSteps_ = 0;
+  bool predicted_ = false;
 };
 
 PetscErrorCode Adaptive::solve()
@@ -82,42 +96,66 @@ PetscErrorCode Adaptive::solve()
     PetscCall(iteration_.open());
     PetscCall(updateJacobian());
     if (iteration_.ended()) break;
+    PetscCall(updateAccuracy(steps_ > (predicted_ ? 1 : 0)));
 
-    LinearStep step{{}, work_.step, work_.residual, iteration_.residual()};
-    const PetscReal goal = policy_.goal(iteration_.residual(), jacobian_.current());
-    PetscCall(solveInSubspace(step));
+    LinearStep step = finder_.begin();
+    const PetscReal goal = mode_.careful() ? 0 : policy_.goal(iteration_.residual(), jacobian_.current());
+    PetscCall(finder_.solveInSubspace(step));
     const bool reduced = !mode_.needsFreshFullStep() && !step.weights.empty() && step.residualNorm <= slack * goal;
     bool solved = true;
     if (reduced) PetscCall(iteration_.expandStep(history_.window, step.weights));
-    else PetscCall(solveInFullSpace(goal, step, solved));
+    else PetscCall(finder_.solveInFullSpace(goal, step, solved));
     if (solved) PetscCall(take(step, reduced));
   }
-  while (!iteration_.ended()) {
-    PetscCall(iteration_.newtonStep());
-    if (!iteration_.ended() && refutesPrediction(valueOf(SNESGetUpdateNorm, snes_)))
-      PetscCall(iteration_.moveTo(work_.guess));
-  }
-  return finish();
+  if (!iteration_.ended()) PetscCall(finishByNewton());
+  policy_.endSolve(snes_.reason(), callbacks() - earlierCallbacks_);
+  if (!path_.hasStrayed()) retracing_.record(true);
+  return accuracy_.endSolve(iteration_);
 }
 
 PetscErrorCode Adaptive::begin()
 {
+  PetscReal overlap = 1;
   earlierCallbacks_ = callbacks();
+  PetscCall(accuracy_.beginSolve(iteration_, overlap));
   if (!LinearSolver::isAdaptable(snes_.ksp())) mode_.giveUp(Reason::systemRewritten);
   if (host::LineSearch(snes_).is(SNESLINESEARCHNLEQERR)) mode_.giveUp(Reason::lineSearchSolves);
-  // Where rounding keeps the residual from its tolerance, only the length of a true Newton step can end a solve.
-  if (policy_.endedByStepLength()) mode_.giveUp(Reason::endedByStepLength);
-  aim_ = stepError_.aim(iteration_.target());
-  policy_.beginSolve(aim_, linear_.userSetTolerance(snes_.newtonSystem()));
+  if (testPasses() && accuracy_.endsByStepLength()) mode_.giveUp(Reason::endedByStepLength);
+  history_.noteLoad(overlap);
+  checks_.beginSolve();
+  policy_.beginSolve(linear_.userSetTolerance(snes_.newtonSystem()));
+  policy_.aimAt(accuracy_.aim());
   preconditioner_.beginSolve(history_.stepsLeft());
   return iteration_.open();
 }
 
-PetscErrorCode Adaptive::finish()
+PetscErrorCode Adaptive::updateAccuracy(bool moved)
 {
-  policy_.endSolve(snes_.reason(), callbacks() - earlierCallbacks_);
-  if (snes_.reason() < 0) return PETSC_SUCCESS;
-  return stepError_.record(snes_, work_.guess, iteration_.firstResidual());
+  const std::size_t version = iteration_.norm().version();
+  PetscCall(accuracy_.update(iteration_, moved));
+  if (iteration_.norm().version() != version) smallestResidual_ = PETSC_MAX_REAL;
+  policy_.aimAt(accuracy_.aim());
+  return PETSC_SUCCESS;
+}
+
+// From a point that shortcuts have led to, the test may pass after fewer Newton steps than small rows need.
+PetscErrorCode Adaptive::finishByNewton()
+{
+  while (!iteration_.ended()) {
+    Lengths length;
+    PetscCall(iteration_.newtonStep());
+    if (iteration_.ended() || !predicted_ || steps_++ > 0) continue;
+    PetscCall(history_.window.norm().of(snes_.update(), length));
+    if (length.weighted > path_.firstMove() / 2) PetscCall(iteration_.moveTo(work_.guess));
+  }
+  if (snes_.reason() < 0 || snes_.reason() == SNES_CONVERGED_SNORM_RELATIVE || path_.firstMove() == 0)
+    return PETSC_SUCCESS;
+  PetscCall(accuracy_.confirm(iteration_));
+  if (iteration_.residual() <= balanced * std::max(iteration_.plainResidual(), accuracy_.target()))
+    return PETSC_SUCCESS;
+  mode_.giveUp(Reason::rowsUnsolved);
+  if (settings_.rescue) iteration_.end(SNES_DIVERGED_INNER);
+  return PETSC_SUCCESS;
 }
 
 bool Adaptive::mayCarryJacobian() const
@@ -133,27 +171,36 @@ PetscErrorCode Adaptive::predict()
   const PetscReal length = normOf(weights);
   if (!(length > 0 && length <= iteration_.longestStep()) || !policy_.triesPrediction()) return PETSC_SUCCESS;
 
-  bool accepted = false;
-  PetscScalar alignment = 0;
+  const PetscReal before = iteration_.residual();
   PetscCall(iteration_.expandStep(history_.window, weights));
-  PetscCall(VecDot(snes_.residual(), work_.step, &alignment));
-  if (policy_.turnedBack(alignment)) return PETSC_SUCCESS;
   PetscCall(iteration_.allowForPreCheck());
-  PetscCall(iteration_.tryStep(predictionExcursion * iteration_.residual(), accepted));
+  PetscCall(iteration_.tryStep(predictionExcursion * before, predicted_));
   ++iteration_.totals().reduced_steps;
-  PetscCall(iteration_.show("predict", history_.window.columns(), accepted));
-  if (!accepted) return PETSC_SUCCESS;
-  predictionLength_ = length;
+  PetscCall(iteration_.show("predict", history_.window.columns(), predicted_));
+  checks_.notePrediction(predicted_ ? iteration_.residual() / before : predictionExcursion);
+  if (!predicted_) return PETSC_SUCCESS;
+  path_.strays(length);
   preconditioner_.moved(length);
   if (iteration_.increment) addScaled(*iteration_.increment, -1, weights);
-  return reportIfBelow(aim_);
+  return concludeIfReached();
 }
 
-// A long first correction shows that the prediction led away, perhaps towards another root.
-bool Adaptive::refutesPrediction(PetscReal correction)
+// A solve that strays starts again, with exact steps unless most solves are like this. Then only a prediction is
+// undone.
+bool Adaptive::mustRetrace(PetscReal length)
 {
-  const PetscReal predicted = std::exchange(predictionLength_, 0);
-  return predicted > 0 && correction > predicted / 2;
+  if (mode_.careful() && path_.settles(length)) mode_.relax();
+  if (!path_.strays(length)) return false;
+  if (settings_.guarded() && history_.earlierSolves() > 0 && retracing_.allows()) {
+    retracing_.record(false);
+    mode_.takeCare(Reason::strayed);
+  } else if (!predicted_ || steps_ > 1) {
+    return false;
+  }
+  predicted_ = false;
+  path_.restart();
+  smallestResidual_ = PETSC_MAX_REAL;
+  return true;
 }
 
 PetscErrorCode Adaptive::updateJacobian()
@@ -167,105 +214,96 @@ PetscErrorCode Adaptive::updateJacobian()
   return keep ? PETSC_SUCCESS : iteration_.updateJacobian();
 }
 
-PetscErrorCode Adaptive::solveInSubspace(LinearStep &step)
-{
-  const bool first = projections_++ == 0;
-  if (policy_.projects() && (first || !jacobian_.matrixFree()))
-    PetscCall(iteration_.project(history_.window, settings_.projectionMethod()));
-  else projection_.suspend();
-  PetscCall(projection_.reduce(snes_.residual(), step.weights, step.residual, step.residualNorm));
-  if (first && projection_.size() >= 3 && step.residualNorm > 0)
-    policy_.recordProjection(projectionPaid(step.residualNorm / iteration_.residual()));
-  return PETSC_SUCCESS;
-}
-
-// Weighs the Krylov iterations that the subspace saved against the work of projecting. The unit is an iteration of 100
-// flops for each unknown. A column costs a tenth of that, or most of it where a product is a residual.
-bool Adaptive::projectionPaid(PetscReal reduction) const
-{
-  constexpr PetscReal alwaysPays = 0.01, neverPays = 0.7;
-  const PetscReal iteration = std::max<PetscReal>(1, preconditioner_.iterationFlops() / 100);
-  const PetscReal cost = (jacobian_.matrixFree() ? 0.7 : 0.1) * projection_.size();
-  return reduction < alwaysPays ||
-         (reduction < neverPays && preconditioner_.expectedIterations(reduction) * iteration > cost);
-}
-
-PetscErrorCode Adaptive::solveInFullSpace(PetscReal goal, LinearStep &step, bool &solved)
-{
-  bool rebuild = false;
-  PetscCall(preconditioner_.due(snes_.newtonSystem(), rebuild));
-  PetscCall(iteration_.setUpPreconditioner(rebuild));
-  if (!Preconditioner::fresh(snes_.newtonSystem()))
-    PetscCall(preconditioner_.measure(snes_.newtonSystem(), step.residual, step.y));
-  auto outcome = LinearSolver::Outcome::failed;
-  PetscCall(
-      iteration_.solveLinear([&] { return linear_.solve(snes_.newtonSystem(), projection_, goal, step, outcome); }));
-  solved = outcome == LinearSolver::Outcome::solved;
-  unfinishedSolves_ = solved ? 0 : unfinishedSolves_ + 1;
-  if (outcome == LinearSolver::Outcome::failed || unfinishedSolves_ > 2) mode_.giveUp(Reason::linearSolveFailed);
-  if (!solved) PetscCall(iteration_.show("full", projection_.size(), false));
-  iteration_.increment.reset();
-
-  MatNullSpace nullSpace = nullptr;
-  PetscCall(MatGetNullSpace(snes_.jacobian(), &nullSpace));
-  return nullSpace && solved ? MatNullSpaceRemove(nullSpace, step.y) : PETSC_SUCCESS;
-}
-
 PetscErrorCode Adaptive::take(LinearStep &step, bool reduced)
 {
   const Policy::Step taken{jacobian_.current(), jacobian_.age(), iteration_.residual(), 0, 0};
   const char *kind = reduced ? "reduced" : "full";
-  PetscReal length = normOf(step.weights), shortLength = 0;
-  if (!reduced) PetscCall(VecNorm(step.y, NORM_2, &length));
+  Lengths length{normOf(step.weights), normOf(step.weights)};
+  PetscReal shortLength = 0;
+  if (!reduced || !history_.window.norm().plain()) PetscCall(history_.window.norm().of(step.y, length));
+  if (!reduced) accuracy_.noteFullStep(length.plain, iteration_.plainResidual());
   PetscCall(iteration_.stepTolerance(shortLength));
   iteration_.totals().reduced_steps += reduced;
+  ++steps_;
 
-  if (refutesPrediction(length)) {
+  if (mustRetrace(length.weighted)) {
     PetscCall(iteration_.moveTo(work_.guess));
     return iteration_.show(kind, projection_.size(), false);
   }
 
-  const bool newton = !reduced && taken.freshJacobian;
+  // The line search sees only the plain residual, and cannot judge a step for rows that hardly count in that.
+  const bool newton = !reduced && taken.freshJacobian, wasShort = length.plain < shortLength;
+  const bool searches = newton && !wasShort && !testPasses() &&
+                        (10 * iteration_.plainResidual() > iteration_.residual() || iteration_.takesFullSteps());
   bool accepted = false;
-  if (newton && length >= shortLength) PetscCall(iteration_.searchLine(accepted));
-  else if (length <= iteration_.longestStep()) PetscCall(iteration_.tryStep(taken.before, accepted));
-  if (accepted) preconditioner_.moved(length);
+  if (searches) PetscCall(iteration_.searchLine(accepted));
+  else if (length.plain <= iteration_.longestStep()) PetscCall(iteration_.tryStep(taken.before, accepted));
+  if (accepted) preconditioner_.moved(length.weighted);
   if (accepted && iteration_.increment) addScaled(*iteration_.increment, -1, step.weights);
   PetscCall(iteration_.show(kind, projection_.size(), accepted));
-  if (newton && !accepted) mode_.giveUp(Reason::lineSearchFailed);
+  if (newton && !accepted && (searches || !testPasses())) mode_.giveUp(Reason::lineSearchFailed);
   if (iteration_.ended() || !mode_.takesShortcuts()) return PETSC_SUCCESS;
-  return judge(step, taken, newton, length < shortLength);
+  return judge(step, taken, newton, wasShort);
 }
 
 PetscErrorCode Adaptive::judge(const LinearStep &step, Policy::Step taken, bool newton, bool wasShort)
 {
   taken.after = iteration_.residual();
-  PetscCall(VecAXPY(step.residual, -1, snes_.residual()));
-  PetscCall(VecNorm(step.residual, NORM_2, &taken.modelError));
-  taken.modelError = taken.modelError < taken.before ? taken.modelError / taken.before : 1;
+  PetscCall(step.norm.unweigh(step.residual, work_.trial));
+  PetscCall(VecAXPY(work_.trial, -1, snes_.residual()));
+  Lengths modelError;
+  PetscCall(step.norm.of(work_.trial, modelError));
+  taken.modelError = modelError.weighted < taken.before ? modelError.weighted / taken.before : 1;
   policy_.record(taken);
 
   const bool poor = !(taken.after < poorReduction * taken.before);
   mode_.askForFreshFullStep(poor && !newton);
-  if (!newton) return reportIfBelow(poor ? iteration_.target() : aim_);
+  if (!newton || reached()) return concludeIfReached();
+  if (testPasses()) return taken.after < slowestProgress * taken.before ? concludeIfReached() : concede(step.y);
 
   idleSteps_ = taken.after < smallestResidual_ ? 0 : idleSteps_ + 1;
   smallestResidual_ = std::min(smallestResidual_, taken.after);
-  PetscCall(iteration_.report());
+  PetscCall(report(taken.after <= balanced * iteration_.plainResidual()));
   if (iteration_.ended()) return PETSC_SUCCESS;
   if (idleSteps_ >= mostIdleSteps) mode_.giveUp(Reason::stalled);
-  else if (taken.after < iteration_.target()) mode_.giveUp(Reason::testWantsMore);
   else if (poor && wasShort) mode_.giveUp(Reason::shortStep);
   if (idleSteps_ >= mostIdleSteps && settings_.rescue) iteration_.end(SNES_DIVERGED_LINE_SEARCH);
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode Adaptive::reportIfBelow(PetscReal enough)
+PetscErrorCode Adaptive::report(bool mayEnd)
 {
-  const bool reached = iteration_.residual() < enough || iteration_.residual() == 0;
-  if (!reached && !iteration_.outOfResiduals()) return PETSC_SUCCESS;
-  PetscCall(iteration_.report());
+  return iteration_.report(mayEnd, accuracy_.distanceToRoot(iteration_.plainResidual()));
+}
+
+PetscErrorCode Adaptive::concludeIfReached()
+{
+  if (reached()) PetscCall(accuracy_.confirm(iteration_));
+  if (reached() && settings_.guarded() && checks_.due() && mode_.takesShortcuts()) PetscCall(spotCheck());
+  if (iteration_.ended() || !(reached() || iteration_.outOfResiduals())) return PETSC_SUCCESS;
+  PetscCall(report(reached()));
   if (!iteration_.ended()) mode_.giveUp(Reason::testWantsMore);
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode Adaptive::spotCheck()
+{
+  const bool accurate = policy_.expectedError(iteration_.residual(), false) < SpotChecks::depth;
+  const bool keep = accurate && mayCarryJacobian() && !checks_.wantsJacobian(jacobian_.age()) && !jacobian_.lag.chosen;
+  PetscCall(keep ? jacobian_.follow(snes_) : iteration_.updateJacobian());
+  if (!iteration_.ended()) PetscCall(checks_.make(iteration_, accuracy_, finder_));
+  return iteration_.ended() ? PETSC_SUCCESS : updateAccuracy(false);
+}
+
+// The user's test passes, and Newton's step no longer lowers the weighted residual.
+PetscErrorCode Adaptive::concede(Vec step)
+{
+  PetscReal excess = 0;
+  PetscCall(accuracy_.excessOf(step, excess));
+  const bool rounding = accuracy_.concedes(iteration_.residual(), excess);
+  mode_.giveUp(rounding ? Reason::rounding : Reason::rowsUnsolved);
+  if (rounding || !settings_.rescue) return report(true);
+  iteration_.end(SNES_DIVERGED_INNER);
   return PETSC_SUCCESS;
 }
 

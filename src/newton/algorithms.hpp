@@ -5,7 +5,7 @@
 #include "newton/history.hpp"
 #include "newton/iteration.hpp"
 #include "newton/policy.hpp"
-#include "newton/step_error.hpp"
+#include "newton/spot_check.hpp"
 
 namespace newtonpod
 {
@@ -13,7 +13,9 @@ namespace newtonpod
 // What the adaptive algorithm has learnt from earlier solves, besides their snapshots.
 struct Experience {
   Policy policy;
-  StepError stepError;
+  Accuracy accuracy;
+  SpotChecks checks;
+  Backoff retracing; // solves that stray from their first step
 };
 
 PetscErrorCode solveAdaptively(Iteration &iteration, const Settings &settings, History &history, LinearSolver &linear,

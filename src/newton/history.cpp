@@ -15,6 +15,20 @@ constexpr PetscReal largestJump = 5;
 
 } // namespace
 
+PetscErrorCode formIncrement(Vec solution, Vec guess)
+{
+  constexpr PetscReal lastDigits = 30 * PETSC_MACHINE_EPSILON;
+  ConstEntries x;
+  Entries increment;
+  PetscCall(x.borrow(solution));
+  PetscCall(increment.borrow(guess));
+  for (PetscInt i = 0; i < x.size(); ++i) {
+    const PetscScalar change = x[i] - increment[i];
+    increment[i] = PetscAbsScalar(change) <= lastDigits * PetscAbsScalar(x[i]) ? 0 : change;
+  }
+  return PETSC_SUCCESS;
+}
+
 PetscErrorCode History::prepare(Vec model, const Settings &settings)
 {
   PetscInt size = 0;
@@ -96,19 +110,52 @@ void History::addIncrement(Coefficients increment, PetscReal firstResidual)
   stamp({now_.start, now_.length, now_.stage, firstResidual});
 }
 
-// Lagrange extrapolation of the rates, increment over step size, which belong to the middles of their steps.
+void History::noteLoad(PetscReal overlap)
+{
+  constexpr PetscReal least = 1e-3;
+  if (PetscAbsReal(overlap) < least) overlap = least;
+  for (Moment &moment : moments_) moment.load /= overlap;
+}
+
+// What is known of a step belongs to its middle.
+Reals History::lagrangeWeights(const PetscInt *ages, PetscInt count, const Moment &to) const
+{
+  const auto middle = [this](PetscInt age) { return moments_[age].start + moments_[age].length / 2; };
+  Reals weights(count, 1);
+  for (PetscInt i = 0; i < count; ++i)
+    for (PetscInt j = 0; j < count; ++j)
+      if (j != i) weights[i] *= (to.start + to.length / 2 - middle(ages[j])) / (middle(ages[i]) - middle(ages[j]));
+  return weights;
+}
+
+// Extrapolates the rates, increment over step size.
 Coefficients History::extrapolate(const PetscInt *ages, PetscInt count, const Moment &to) const
 {
-  const auto middle = [](const Moment &moment) { return moment.start + moment.length / 2; };
+  const Reals weights = lagrangeWeights(ages, count, to);
   Coefficients increment;
-  for (PetscInt i = 0; i < count; ++i) {
-    const Moment &node = moments_[ages[i]];
-    PetscReal weight = to.length / node.length;
-    for (PetscInt j = 0; j < count; ++j)
-      if (j != i) weight *= (middle(to) - middle(moments_[ages[j]])) / (middle(node) - middle(moments_[ages[j]]));
-    addScaled(increment, weight, window.snapshot(ages[i]));
-  }
+  for (PetscInt i = 0; i < count; ++i)
+    addScaled(increment, weights[i] * to.length / moments_[ages[i]].length, window.snapshot(ages[i]));
   return increment;
+}
+
+// The residual of the guess shows how far the load has moved. If that is less than the same extrapolation expects, by
+// more than it was off the last time, the prediction would overshoot. The result is the share of it that is supported.
+PetscReal History::supportedShare(const PetscInt *ages, PetscInt count) const
+{
+  constexpr PetscReal leastDoubt = 0.01, caution = 3;
+  const auto expectedLoad = [&](const PetscInt *from, const Moment &to) {
+    const Reals weights = lagrangeWeights(from, count, to);
+    PetscReal load = 0;
+    for (PetscInt i = 0; i < count; ++i) load += weights[i] * moments_[from[i]].load;
+    return load;
+  };
+  const Moment &newest = moments_[ages[0]];
+  const PetscReal expected = expectedLoad(ages, now_);
+  const PetscReal doubt = std::max(leastDoubt * PetscAbsReal(newest.load),
+                                   caution * PetscAbsReal(expectedLoad(ages + 1, newest) - newest.load));
+  if (expected < 0 && newest.load < 0) return 0; // it has turned back
+  if (!(PetscAbsReal(expected - 1) > doubt) || stepSizeChanged_) return 1;
+  return expected > 0 ? std::min<PetscReal>(1, 1 / expected) : 0;
 }
 
 Coefficients History::predict(PetscReal firstResidual) const
@@ -133,7 +180,10 @@ Coefficients History::predict(PetscReal firstResidual) const
     smallest = normOf(error);
     best = points;
   }
-  return extrapolate(ages.data(), best, now_);
+  Coefficients increment;
+  const PetscReal share = best ? supportedShare(ages.data(), best) : 0;
+  if (share > 0) addScaled(increment, share, extrapolate(ages.data(), best, now_));
+  return increment;
 }
 
 } // namespace newtonpod

@@ -11,6 +11,10 @@
 namespace newtonpod
 {
 
+// Replaces `guess` by the solution minus the guess. A change in the last digits counts as none: extrapolation would
+// amplify it from solve to solve, and an inexact Jacobian may be unable to remove it.
+PetscErrorCode formIncrement(Vec solution, Vec guess);
+
 class History
 {
 public:
@@ -35,6 +39,8 @@ public:
   PetscErrorCode addIncrement(Vec increment, PetscReal firstResidual);
   void addIncrement(Coefficients increment, PetscReal firstResidual);
 
+  // Notes that the residual of this solve's guess is about `overlap` times that of the last.
+  void noteLoad(PetscReal overlap);
   // The expected increment of the current solve, as weights of the window's columns. It is empty if earlier increments
   // could not have been predicted, or if the residual of the guess shows that the problem has changed abruptly.
   Coefficients predict(PetscReal firstResidual) const;
@@ -44,10 +50,13 @@ private:
     PetscReal start = 0, length = 1; // of the time step; without a TS, solves are one unit apart
     PetscInt stage = -1;             // the solve's place within its step, or -1 for a snapshot that predicts nothing
     PetscReal firstResidual = 0;
+    PetscReal load = 1; // the residual of its guess, as a multiple of the current solve's
   };
 
   PetscErrorCode lookAhead(TS ts);
   void stamp(const Moment &moment);
+  Reals lagrangeWeights(const PetscInt *ages, PetscInt count, const Moment &to) const;
+  PetscReal supportedShare(const PetscInt *ages, PetscInt count) const;
   Coefficients extrapolate(const PetscInt *ages, PetscInt count, const Moment &to) const;
 
   std::deque<Moment> moments_; // one for each snapshot, newest first

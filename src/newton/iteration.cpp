@@ -23,9 +23,9 @@ PetscErrorCode norms(Vec first, PetscReal &firstNorm, Vec second, PetscReal &sec
 } // namespace
 
 Iteration::Iteration(host::Snes snes, Workspace &work, Jacobian &jacobian, Preconditioner &preconditioner,
-                     Projection &projection, Mode &mode, Journal &journal)
+                     Projection &projection, const Norm &norm, Mode &mode, Journal &journal)
     : snes_(snes), search_(snes), work_(work), jacobian_(jacobian), preconditioner_(preconditioner),
-      projection_(projection), mode_(mode), journal_(journal),
+      projection_(projection), norm_(norm), mode_(mode), journal_(journal),
       snesErrors_(snes, SNESGetErrorIfNotConverged, SNESSetErrorIfNotConverged, PETSC_FALSE),
       kspErrors_(snes.ksp(), KSPGetErrorIfNotConverged, KSPSetErrorIfNotConverged, PETSC_FALSE),
       reportedLinearIterations_(snes.linearIterations())
@@ -45,10 +45,17 @@ bool Iteration::outOfResiduals() const
   return allowed >= 0 && snes_.residualsEvaluated() >= allowed;
 }
 
-PetscErrorCode Iteration::evaluate(Vec point, PetscReal &norm)
+PetscErrorCode Iteration::evaluate(Vec point, Lengths &lengths)
 {
   PetscCall(snes_.computeResidual(point));
-  return VecNorm(snes_.residual(), NORM_2, &norm);
+  return norm_.of(snes_.residual(), lengths);
+}
+
+PetscErrorCode Iteration::remeasure()
+{
+  if (std::exchange(normVersion_, norm_.version()) == norm_.version()) return PETSC_SUCCESS;
+  forgetNorms(snes_.residual());
+  return norm_.of(snes_.residual(), residual_);
 }
 
 PetscErrorCode Iteration::stepTolerance(PetscReal &length) const
@@ -76,16 +83,17 @@ PetscErrorCode Iteration::explainedByStepTolerance(bool &result)
   PetscCall(jacobian_.follow(snes_));
   PetscCall(MatMult(snes_.jacobian(), error, image));
   PetscCall(VecNorm(image, NORM_2, &norm));
-  result = residual_ <= 10 * norm;
+  result = residual_.plain <= 10 * norm;
   return jacobian_.matrixFree() ? evaluate(snes_.solution(), residual_) : PETSC_SUCCESS;
 }
 
 PetscErrorCode Iteration::start()
 {
-  if (snes_.beginSolve()) PetscCall(VecNorm(snes_.residual(), NORM_2, &residual_));
+  if (snes_.beginSolve()) PetscCall(norm_.of(snes_.residual(), residual_));
   else PetscCall(evaluate(snes_.solution(), residual_));
-  firstResidual_ = residual_;
-  return PetscIsInfOrNanReal(residual_) ? PETSC_SUCCESS : snes_.reportGuess(residual_);
+  normVersion_ = norm_.version();
+  firstResidual_ = residual_.plain;
+  return PetscIsInfOrNanReal(firstResidual_) ? PETSC_SUCCESS : snes_.reportGuess(firstResidual_);
 }
 
 // A hook that refreshes a lagged coefficient, say, is part of the method. One of our iterations would converge with the
@@ -93,13 +101,13 @@ PetscErrorCode Iteration::start()
 PetscErrorCode Iteration::callUpdateHook()
 {
   Vec difference = work_.residual;
-  PetscReal change = 0;
+  Lengths change;
   PetscCall(VecCopy(snes_.residual(), difference));
   PetscCall(snes_.callUpdateHook());
-  PetscCall(snes_.computeResidual(snes_.solution()));
+  PetscCall(evaluate(snes_.solution(), residual_));
   PetscCall(VecAXPY(difference, -1, snes_.residual()));
-  PetscCall(norms(snes_.residual(), residual_, difference, change));
-  if (!(change <= target() / 10)) mode_.giveUpForGood(Reason::updateHook);
+  PetscCall(norm_.of(difference, change));
+  if (!(change.weighted <= target() / 10)) mode_.giveUpForGood(Reason::updateHook);
   return PETSC_SUCCESS;
 }
 
@@ -112,19 +120,22 @@ PetscErrorCode Iteration::open()
   return VecCopy(snes_.solution(), snes_.update()); // report() turns this into the iteration's step
 }
 
-PetscErrorCode Iteration::publish(PetscReal xnorm, PetscReal ynorm, bool newton)
+PetscErrorCode Iteration::publish(host::Progress progress)
 {
   open_ = false;
-  const PetscInt earlier = std::exchange(reportedLinearIterations_, snes_.linearIterations());
-  return snes_.reportIteration({residual_, xnorm, ynorm, reportedLinearIterations_ - earlier, newton}, deemedShort_);
+  progress.linearIterations = snes_.linearIterations() - reportedLinearIterations_;
+  reportedLinearIterations_ = snes_.linearIterations();
+  return snes_.reportIteration(progress, deemedShort_);
 }
 
-PetscErrorCode Iteration::report()
+PetscErrorCode Iteration::report(bool mayEnd, std::optional<PetscReal> error)
 {
   PetscReal xnorm = 0, ynorm = 0;
   PetscCall(VecAXPY(snes_.update(), -1, snes_.solution()));
   PetscCall(norms(snes_.solution(), xnorm, snes_.update(), ynorm));
-  return publish(xnorm, ynorm, false);
+  Vec distance = error && ynorm > 0 ? static_cast<Vec>(work_.trial) : nullptr;
+  if (distance) PetscCall(VecAXPBY(distance, *error / ynorm, 0, snes_.update()));
+  return publish({residual_.plain, xnorm, ynorm, 0, distance, error.value_or(0), mayEnd});
 }
 
 PetscErrorCode Iteration::updateJacobian()
@@ -165,12 +176,12 @@ PetscErrorCode Iteration::solveLinear(const Work &solve)
   // GMRES copies the right-hand side with its norm, and then marks the copy on only those ranks whose PC has failed.
   forgetNorms(snes_.residual());
   forgetNorms(work_.residual);
-  return snes_.solveLinear(linearSolves_++, residual_, solve);
+  return snes_.solveLinear(linearSolves_++, residual_.plain, solve);
 }
 
 PetscErrorCode Iteration::project(Window &window, Projection::Method method)
 {
-  return projection_.update({snes_.jacobian(), work_.step, work_.residual}, window, method);
+  return projection_.update({snes_.jacobian(), work_.step, work_.residual, false, &norm_}, window, method);
 }
 
 PetscErrorCode Iteration::expandStep(const Window &window, const Coefficients &weights)
@@ -186,7 +197,7 @@ PetscErrorCode Iteration::expandStep(const Window &window, const Coefficients &w
 PetscErrorCode Iteration::prepareChecks()
 {
   increment.reset();
-  return search_.prepareChecks(work_.step, residual_);
+  return search_.prepareChecks(work_.step, residual_.plain);
 }
 
 PetscErrorCode Iteration::allowForPreCheck()
@@ -224,10 +235,10 @@ PetscErrorCode Iteration::tryStep(PetscReal limit, bool &accepted)
   if (changedStep && !changedTrial) PetscCall(VecWAXPY(trial, -1, y, x));
 
   SNESLineSearchReason verdict = SNES_LINESEARCH_SUCCEEDED; // a check refuses a step by setting another
-  PetscReal norm = limit;
+  Lengths norm{limit, limit};
   PetscCall(SNESLineSearchGetReason(search_, &verdict));
   if (verdict == SNES_LINESEARCH_SUCCEEDED) PetscCall(evaluate(trial, norm));
-  accepted = norm < limit;
+  accepted = norm.weighted < limit;
   if (!accepted) return evaluate(x, residual_);
   residual_ = norm;
   jacobian_.iterateMoved();
@@ -246,8 +257,10 @@ PetscErrorCode Iteration::applyLineSearch(Vec step, bool &succeeded)
 {
   increment.reset();
   jacobian_.iterateMoved();
-  PetscCall(search_.apply(step, residual_, succeeded));
-  if (PetscIsInfOrNanReal(residual_) && !ended()) end(host::notFinite);
+  PetscCall(search_.apply(step, residual_.plain, succeeded));
+  residual_.weighted = residual_.plain;
+  if (succeeded && !norm_.plain()) PetscCall(norm_.of(snes_.residual(), residual_));
+  if (PetscIsInfOrNanReal(residual_.plain) && !ended()) end(host::notFinite);
   return PETSC_SUCCESS;
 }
 
@@ -282,12 +295,12 @@ PetscErrorCode Iteration::newtonStep()
   PetscCall(SNESLineSearchGetNorms(search_, &xnorm, nullptr, &ynorm));
   if (!succeeded && snes_.tolerances().step * xnorm > ynorm) end(SNES_CONVERGED_SNORM_RELATIVE);
   else if (!succeeded && !snes_.toleratesLineSearchFailure()) end(SNES_DIVERGED_LINE_SEARCH);
-  return ended() ? PETSC_SUCCESS : publish(xnorm, ynorm, true);
+  return ended() ? PETSC_SUCCESS : publish({residual_.plain, xnorm, ynorm, 0, y, ynorm, true});
 }
 
 PetscErrorCode Iteration::show(const char *kind, PetscInt basis, bool accepted)
 {
-  return journal_.showStep(snes_, kind, basis, residual_, accepted);
+  return journal_.showStep(snes_, kind, basis, residual_.plain, accepted);
 }
 
 } // namespace newtonpod

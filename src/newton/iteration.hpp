@@ -32,7 +32,7 @@ class Iteration
 public:
   // Failures are no errors while this object lives, since plain Newton may yet succeed.
   Iteration(host::Snes snes, Workspace &work, Jacobian &jacobian, Preconditioner &preconditioner,
-            Projection &projection, Mode &mode, Journal &journal);
+            Projection &projection, const Norm &norm, Mode &mode, Journal &journal);
 
   host::Snes snes() const { return snes_; }
   Workspace &work() const { return work_; }
@@ -43,13 +43,21 @@ public:
 
   bool ended() const { return snes_.reason() != SNES_CONVERGED_ITERATING; }
   void end(SNESConvergedReason reason) { snes_.end(reason); }
-  PetscReal residual() const { return residual_; }
+  // The residual in the norm that steps are judged by, and in the plain one, which the user sees and which is no
+  // larger.
+  const Norm &norm() const { return norm_; }
+  PetscReal residual() const { return residual_.weighted; }
+  PetscReal plainResidual() const { return residual_.plain; }
+  // To be called when the norm may have changed.
+  PetscErrorCode remeasure();
   PetscReal firstResidual() const { return firstResidual_; }
   // The residual norm that the default test accepts.
   PetscReal target() const;
   bool outOfResiduals() const;
   // The longest step that the line search would allow.
   PetscReal longestStep() const { return search_.longestStep(); }
+  // Whether the line search takes every step whole.
+  bool takesFullSteps() const { return search_.is("basic") || search_.is("none"); }
   // The step length below which the default test reports convergence.
   PetscErrorCode stepTolerance(PetscReal &length) const;
 
@@ -61,8 +69,10 @@ public:
   PetscErrorCode start();
   // Begins a SNES iteration, unless one is under way.
   PetscErrorCode open();
-  // Ends the SNES iteration with the monitors and the test, which is not shown the length of an inexact step.
-  PetscErrorCode report();
+  // Ends the SNES iteration with the monitors and the test. The length of an inexact step says nothing of the distance
+  // to the root, so the test is shown `error` in its place, if there is such an estimate. Unless the solve `mayEnd`, it
+  // goes on even if the test passes.
+  PetscErrorCode report(bool mayEnd = true, std::optional<PetscReal> error = {});
   // Whether the test wanted to stop at the last report because the step was short, and was overruled.
   bool deemedShort() const { return deemedShort_; }
 
@@ -84,6 +94,8 @@ public:
   // Takes and reports a step exactly as newtonls does.
   PetscErrorCode newtonStep();
   PetscErrorCode moveTo(Vec point);
+  // Makes the residual of the iterate the last that was evaluated.
+  PetscErrorCode reevaluate() { return evaluate(snes_.solution(), residual_); }
 
   // Runs `solve`, which calls the KSP, with the iteration number and norm that Eisenstat-Walker expects.
   PetscErrorCode solveLinear(const Work &solve);
@@ -96,10 +108,10 @@ public:
 
 private:
   PetscErrorCode prepareChecks();
-  PetscErrorCode evaluate(Vec point, PetscReal &norm);
+  PetscErrorCode evaluate(Vec point, Lengths &lengths);
   PetscErrorCode callUpdateHook();
   PetscErrorCode applyLineSearch(Vec step, bool &succeeded);
-  PetscErrorCode publish(PetscReal xnorm, PetscReal ynorm, bool newton);
+  PetscErrorCode publish(host::Progress progress);
 
   host::Snes snes_;
   host::LineSearch search_;
@@ -107,11 +119,14 @@ private:
   Jacobian &jacobian_;
   Preconditioner &preconditioner_;
   Projection &projection_;
+  const Norm &norm_;
   Mode &mode_;
   Journal &journal_;
   BorrowedSetting<SNES, PetscBool> snesErrors_;
   BorrowedSetting<KSP, PetscBool> kspErrors_;
-  PetscReal residual_ = 0, firstResidual_ = 0;
+  Lengths residual_;
+  std::size_t normVersion_ = 0; // that it was measured in
+  PetscReal firstResidual_ = 0;
   PetscInt linearSolves_ = 0, reportedLinearIterations_ = 0;
   bool open_ = false, deemedShort_ = false;
 };

@@ -14,6 +14,7 @@ public:
   enum class Steps {
     any,       // predictions, reduced steps, old Jacobians and inexact linear solves
     freshFull, // the next one is a full step with a fresh Jacobian
+    careful,   // all are, and are solved as far as newtonls would, until they are seen to contract
     newton     // those of newtonls, until the solve ends
   };
 
@@ -25,15 +26,22 @@ public:
 
   Steps steps() const { return steps_; }
   bool takesShortcuts() const { return steps_ != Steps::newton; }
-  bool needsFreshFullStep() const { return steps_ == Steps::freshFull; }
+  bool needsFreshFullStep() const { return steps_ == Steps::freshFull || careful(); }
+  bool careful() const { return steps_ == Steps::careful; }
   // Why every solve is left to newtonls, if it is. The solve that found this out is not to be trusted either.
   std::optional<Reason> barred() const { return barred_; }
   const Reasons &reasons() const { return reasons_; }
 
   void askForFreshFullStep(bool asked)
   {
-    if (takesShortcuts()) steps_ = asked ? Steps::freshFull : Steps::any;
+    if (takesShortcuts() && !careful()) steps_ = asked ? Steps::freshFull : Steps::any;
   }
+  void takeCare(Reason reason)
+  {
+    steps_ = Steps::careful;
+    reasons_.record(reason);
+  }
+  void relax() { steps_ = Steps::any; }
   // For the rest of this solve.
   void giveUp(Reason reason)
   {

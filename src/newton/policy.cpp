@@ -17,9 +17,8 @@ constexpr PetscReal weakestReduction = 0.03;
 
 } // namespace
 
-void Policy::beginSolve(PetscReal target, bool exactSolves)
+void Policy::beginSolve(bool exactSolves)
 {
-  target_ = target;
   exactSolves_ = exactSolves;
   steps_ = freshSteps_ = 0;
   projects_ = projecting_.allows();
@@ -34,14 +33,8 @@ bool Policy::triesPrediction()
   return habitIsToPredict_ != experiment_;
 }
 
-bool Policy::turnedBack(PetscScalar alignment)
-{
-  return PetscRealPart(alignment * PetscConj(std::exchange(alignment_, alignment))) < 0;
-}
-
 void Policy::endSolve(SNESConvergedReason reason, PetscInt callbacks)
 {
-  endedByStepLength_ = reason == SNES_CONVERGED_SNORM_RELATIVE;
   if (reason < 0) callbacks = PETSC_MAX_INT;
   if (experiment_) {
     const bool cheaper = callbacks < habitsCost_;

@@ -26,23 +26,22 @@ public:
 
   Backoff shortcuts; // fails when plain Newton succeeded where this algorithm did not
 
-  // `target` is the residual norm that ends the solve. `exactSolves` says that the user fixed the linear tolerance.
-  void beginSolve(PetscReal target, bool exactSolves);
+  // `exactSolves` says that the user fixed the linear tolerance.
+  void beginSolve(bool exactSolves);
+  // The residual norm that ends the solve.
+  void aimAt(PetscReal target) { target_ = target; }
   // `callbacks` counts the residuals and Jacobians of the solve.
   void endSolve(SNESConvergedReason reason, PetscInt callbacks);
-  bool endedByStepLength() const { return endedByStepLength_; }
 
   // Whether to take a prediction that is on offer.
   bool triesPrediction();
-  // `alignment` is the product of the guess's residual with the prediction. Where its sign flips, as when a load is
-  // reversed, the solution is about to leave the course that it has held.
-  bool turnedBack(PetscScalar alignment);
   // Whether a step with the kept Jacobian should end the solve, which leaves nothing for a prediction to gain.
   bool isLinear(PetscReal residual) const { return carriedError_ > 0 && carriedError_ * residual < target_; }
 
   bool keepsJacobian(PetscReal residual, PetscInt age);
   // The linear residual below which a step gains nothing more.
   PetscReal goal(PetscReal residual, bool freshJacobian) const;
+  PetscReal expectedError(PetscReal residual, bool freshJacobian) const;
   void record(const Step &step);
 
   // Whether to form J Q in this solve, and whether doing so saved more Krylov iterations than it cost.
@@ -53,11 +52,10 @@ public:
 
 private:
   bool serves(PetscReal error, PetscReal residual) const;
-  PetscReal expectedError(PetscReal residual, bool freshJacobian) const;
   Backoff &keeping() { return last_.freshJacobian ? keepingOnce_ : keepingAgain_; }
 
   PetscReal target_ = 0;
-  bool exactSolves_ = false, endedByStepLength_ = false;
+  bool exactSolves_ = false;
 
   Step last_{};
   PetscInt steps_ = 0, freshSteps_ = 0;
@@ -71,8 +69,7 @@ private:
 
   // Now and then a solve does the opposite of the habit, and the cheaper way becomes the habit.
   Backoff experimenting_;
-  PetscScalar alignment_ = 1; // at first the Jacobian is taken to be positive, as it is under a TS
-  PetscInt habitsCost_ = 0;   // of the last solve, if that followed the habit
+  PetscInt habitsCost_ = 0; // of the last solve, if that followed the habit
   bool habitIsToPredict_ = true, offered_ = false, experiment_ = false;
 };
 

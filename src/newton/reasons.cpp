@@ -43,11 +43,27 @@ Explanation explain(Reason reason)
   case Reason::jacobianUnusable:
     return {"the Jacobian callback leaves the operator unassembled or factored",
             "assemble both matrices in the callback"};
+  case Reason::memory:
+    return {
+        "the residual at one point changed within a solve, so a callback keeps state, and earlier solves may be off",
+        "change state between solves only; else use -snes_type newtonls, with -ksp_type newtonpod if you like"};
+  case Reason::strayed:
+    return {"the steps did not contract, as near a bifurcation, so the solve started again with exact steps",
+            "take shorter time or load steps there"};
+  case Reason::rowsUnsolved:
+    return {"the test passed while small rows were unsolved, and newtonls started again",
+            "choose a stronger -pc_type, or check with -snes_test_jacobian"};
+  case Reason::errorTooLarge:
+    return {"a spot check found too large an error, so solves now go further below the tolerance",
+            "none is needed: the problem is ill-conditioned"};
+  case Reason::rounding:
+    return {"rounding kept some rows from falling as far as the others",
+            "none is needed: newtonls would end there too"};
   case Reason::guessConverged:
     return {"the guess met the tolerance, and an iteration was forced",
             "leave out -snes_force_iteration, or lower -snes_atol"};
   case Reason::endedByStepLength:
-    return {"the last solve ended on a short step, not on its residual",
+    return {"solves end on a short step, and the first step was expected to be one",
             "set a -snes_rtol or -snes_atol that the residual can reach"};
   case Reason::testWantsMore:
     return {"the convergence test asks for more than the tolerances say",

@@ -23,6 +23,7 @@ enum class Reason {
   // The host has shown that it allows none.
   updateHook,
   jacobianUnusable,
+  memory,
   // They were of no use in one solve.
   guessConverged,
   endedByStepLength,
@@ -31,9 +32,14 @@ enum class Reason {
   lineSearchFailed,
   shortStep,
   stalled,
+  strayed,
+  rowsUnsolved,
   unexplainedStep,
   failed,
   backedOff,
+  // They went on, to another aim.
+  errorTooLarge,
+  rounding,
 };
 
 class Reasons

@@ -22,6 +22,7 @@ struct Settings {
   SNESNewtonPODJacobian jacobian = SNES_NEWTONPOD_JACOBIAN_DEFAULT;
   PetscReal switchTolerance = PETSC_DECIDE;
   PetscBool rescue = PETSC_TRUE;
+  PetscBool safeguards = PETSC_TRUE;
   PetscBool iterate = PETSC_FALSE;
 
   // Once Krylov iterations have proved to cost more than several passes over the window, a longer window pays.
@@ -30,6 +31,7 @@ struct Settings {
   bool costlyIterations = false;
 
   bool paper() const { return algorithm == SNES_NEWTONPOD_RITSCHEL; }
+  bool guarded() const { return safeguards && !paper(); }
   bool states() const { return snapshots ? snapshots == SNES_NEWTONPOD_SNAPSHOTS_STATES : paper(); }
   bool galerkin() const { return projection ? projection == SNES_NEWTONPOD_PROJECTION_GALERKIN : paper(); }
   Projection::Method projectionMethod() const { return {galerkin(), paper()}; }

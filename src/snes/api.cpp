@@ -169,6 +169,16 @@ PetscErrorCode SNESNewtonPODGetRescue(SNES snes, PetscBool *rescue)
   return getSetting(snes, &Settings::rescue, rescue);
 }
 
+PetscErrorCode SNESNewtonPODSetSafeguards(SNES snes, PetscBool safeguards)
+{
+  return ifOurs<Solver>(snes, [&](Solver &solver) { return change(solver.settings.safeguards, safeguards); });
+}
+
+PetscErrorCode SNESNewtonPODGetSafeguards(SNES snes, PetscBool *safeguards)
+{
+  return getSetting(snes, &Settings::safeguards, safeguards);
+}
+
 PetscErrorCode SNESNewtonPODSetIterate(SNES snes, PetscBool iterate)
 {
   return ifOurs<Solver>(snes, [&](Solver &solver) { return change(solver.settings.iterate, iterate); });

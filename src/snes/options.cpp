@@ -70,6 +70,8 @@ PetscErrorCode readSettings(SNES snes, host::OptionItems items)
                         settings.switchTolerance, SNESNewtonPODSetSwitchTolerance));
   PetscCall(readFlag(items, "-snes_newtonpod_rescue", "Let plain Newton take over from a failing iteration",
                      settings.rescue));
+  PetscCall(readFlag(items, "-snes_newtonpod_safeguards",
+                     "Weigh the rows and make spot checks; false risks wrong answers", settings.safeguards));
   PetscCall(
       readFlag(items, "-snes_newtonpod_iterate", "Solve to the tolerance under rosw and pseudo too", settings.iterate));
   return readMonitor(asObject(snes), items, "-snes_newtonpod_monitor", "Print a line for each step",
@@ -105,6 +107,7 @@ PetscErrorCode Solver::view(SNES snes, PetscViewer viewer)
   if (settings.switchTolerance == PETSC_DECIDE) PetscCall(viewLine(viewer, "switch tolerance", "that of the SNES"));
   else PetscCall(viewLine(viewer, "switch tolerance", settings.switchTolerance));
   PetscCall(viewLine(viewer, "rescue", settings.rescue ? "true" : "false"));
+  PetscCall(viewLine(viewer, "safeguards", settings.safeguards ? "true" : "false"));
   PetscCall(viewLine(viewer, "iterate", settings.iterate ? "true" : "false"));
   PetscCall(viewLine(viewer, "monitor", journal.monitor ? "true" : "false"));
   PetscCall(viewLine(viewer, "basis size", modes));

@@ -47,6 +47,7 @@ PetscErrorCode Solver::prepare(host::Snes snes)
   PetscCall(VecCopy(x, work_.guess));
   PetscCall(jacobian_.beginSolve(snes));
   PetscCall(history.prepare(x, settings));
+  PetscCall(experience_.accuracy.prepare(x, settings.guarded()));
   PetscCall(history.beginSolve(snes.stepper()));
   if (history.stepSizeChanged()) jacobian_.forget();
   const bool first = settings.states() && history.earlierSolves() == 0;
@@ -59,7 +60,8 @@ PetscErrorCode Solver::solveWithSubspace(host::Snes snes, Attempt &attempt)
   const PetscInt rescues = journal.totals.rescues;
   {
     const Untrapped untrapped;
-    Iteration iteration(snes, work_, jacobian_, linear_.preconditioner, projection_, mode_, journal);
+    Iteration iteration(snes, work_, jacobian_, linear_.preconditioner, projection_, experience_.accuracy.norm(), mode_,
+                        journal);
     PetscCall(iteration.start());
     attempt.firstResidual = iteration.firstResidual();
     if (iteration.ended()) return PETSC_SUCCESS;
@@ -84,7 +86,7 @@ PetscErrorCode Solver::solveWithSubspace(host::Snes snes, Attempt &attempt)
 
 PetscErrorCode Solver::runAlgorithm(Iteration &iteration)
 {
-  if (iteration.residual() < iteration.target()) {
+  if (iteration.plainResidual() < iteration.target()) {
     mode_.giveUp(Reason::guessConverged); // any step would pass, and only Newton's is sure to help
     while (!iteration.ended()) PetscCall(iteration.newtonStep());
   } else if (settings.paper()) {
@@ -125,14 +127,17 @@ PetscErrorCode Solver::addSnapshot(host::Snes snes, Attempt &attempt)
 {
   const Untrapped untrapped;
   forgetNorms(snes.solution());
+  // New weights would change the columns that the increment is given in.
+  const bool inWindow = attempt.increment && !settings.states();
+  PetscCall(experience_.accuracy.learnSizes(snes, work_.guess, inWindow ? nullptr : &history.window));
   if (settings.states()) return history.addDirection(snes.solution());
   if (snes.iterations() == 0 || history.window.length() == 0) return PETSC_SUCCESS;
-  if (attempt.increment) {
+  if (inWindow) {
     history.addIncrement(std::move(*attempt.increment), attempt.firstResidual);
     return PETSC_SUCCESS;
   }
   if (!experience_.policy.wantsSnapshots()) return PETSC_SUCCESS;
-  PetscCall(VecAYPX(work_.guess, -1, snes.solution()));
+  PetscCall(formIncrement(snes.solution(), work_.guess));
   return history.addIncrement(work_.guess, attempt.firstResidual);
 }
 

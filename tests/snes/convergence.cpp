@@ -66,9 +66,12 @@ TEST_P(Convergence, ShortReducedStepIsNotConvergence)
 TEST_P(Convergence, StepToleranceEndsASolveThatRoundingKeepsFromTheOthers)
 {
   Solver solver(problem, pod() + "-snes_atol 1e-50 -snes_stol 1e-8");
+  Solver oracle(problem, newton);
   for (int step = 1; step <= sequenceLength; ++step) {
+    ok(VecCopy(solver.x, oracle.x));
+    oracle.solve(step * timeStep);
     EXPECT_EQ(solver.solve(step * timeStep), SNES_CONVERGED_SNORM_RELATIVE);
-    EXPECT_LE(solver.residualNorm(solver.x), 1e-7);
+    EXPECT_LE(distance(solver.x, oracle.x), 1e-8 * norm(oracle.x));
   }
   EXPECT_GT(solver.statistics().reduced_steps, 0);
   EXPECT_EQ(solver.statistics().rescues, 0);

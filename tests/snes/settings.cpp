@@ -174,7 +174,7 @@ TEST_P(Reporting, MonitorHasALineForEachStep)
   const SNESNewtonPODStatistics totals = solver.statistics();
   EXPECT_GT(totals.reduced_steps, 0);
   EXPECT_EQ(linesWith(text, "(predict|reduced).*[0-9]e[-+][0-9]"), totals.reduced_steps) << text;
-  EXPECT_EQ(linesWith(text, "full.*[0-9]e[-+][0-9]"), totals.full_steps) << text;
+  EXPECT_EQ(linesWith(text, "(full|check).*[0-9]e[-+][0-9]"), totals.full_steps) << text;
 
   ok(SNESNewtonPODSetMonitor(solver.snes, nullptr));
   solver.march(1);

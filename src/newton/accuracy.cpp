@@ -1,0 +1,182 @@
+#include "newton/accuracy.hpp"
+
+namespace newtonpod
+{
+namespace
+{
+
+// One solve may leave an error of so many times the reduction, relative to how far a field moves in it. The promise
+// allows 100 times, relative to the field's size, for all solves together.
+constexpr PetscReal errorBudget = 20;
+// An error that no step removes is put down to rounding up to this multiple of the budget, or up to this size.
+constexpr PetscReal concededExcess = 5, concededError = 1e-6;
+// A reduction below the first is hardly ever reached. One below the second is taken to mean that the test is switched
+// off.
+constexpr PetscReal negligibleReduction = 50 * PETSC_MACHINE_EPSILON, noReduction = PETSC_MACHINE_EPSILON / 100;
+// The distance to the root is taken to be this much more than recent steps suggest, and the aim a little less again.
+constexpr PetscReal caution = 3, aimCaution = 4;
+
+bool isReadable(Mat matrix)
+{
+  return typeName(matrix) && !hasType(matrix, MATMFFD) && valueOf(MatAssembled, matrix) &&
+         valueOf(MatGetFactorType, matrix) == MAT_FACTOR_NONE;
+}
+
+// The matrix whose entries tell most, or null.
+Mat entriesOf(host::Snes snes)
+{
+  const LinearSystem system = snes.newtonSystem();
+  for (Mat matrix : {system.preconditionerMatrix, system.matrix})
+    if (isReadable(matrix)) return matrix;
+  return nullptr;
+}
+
+// The Jacobian, unless its products cost residuals and another matrix can stand in.
+Probe probeOf(Iteration &iteration)
+{
+  Mat matrix = iteration.snes().jacobian(), entries = entriesOf(iteration.snes());
+  return {hasType(matrix, MATMFFD) && entries ? entries : matrix, iteration.work().trial, iteration.work().residual};
+}
+
+} // namespace
+
+PetscErrorCode Accuracy::prepare(Vec model, bool weighted)
+{
+  weighted_ = weighted;
+  if (!weighted) scales_ = {};
+  else PetscCall(scales_.beginSolve(model));
+  if (scales_.rowsKnown()) return PETSC_SUCCESS;
+  balance_.clear();
+  tightening_ = 1;
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode Accuracy::learnSizes(host::Snes snes, Vec guess, Window *window)
+{
+  if (!weighted_) return PETSC_SUCCESS;
+  PetscCall(scales_.observe(entriesOf(snes), snes.solution(), guess));
+  scales_.endSolve();
+  if (!window) return PETSC_SUCCESS;
+  Reals weights;
+  PetscCall(scales_.balanceUnknowns(weights));
+  return window->weigh(weights);
+}
+
+PetscErrorCode Accuracy::beginSolve(Iteration &iteration, PetscReal &overlap)
+{
+  const host::Snes snes = iteration.snes();
+  firstResidual_ = iteration.firstResidual();
+  PetscCall(iteration.stepTolerance(stepTolerance_));
+  byStepLength_ =
+      snes.tolerances().step > 0 && (endedByStepLength_ || iteration.target() < negligibleReduction * firstResidual_);
+  if (iteration.jacobian().intact(snes) && isReadable(probeOf(iteration).matrix)) PetscCall(measure(iteration));
+  PetscCall(balance_.beginSolve(scales_, snes.residual(), overlap));
+  return setAim(iteration);
+}
+
+PetscErrorCode Accuracy::endSolve(Iteration &iteration)
+{
+  const host::Snes snes = iteration.snes();
+  endedByStepLength_ = snes.reason() == SNES_CONVERGED_SNORM_RELATIVE;
+  return snes.reason() > 0 ? stepError_.record(snes, iteration.work().guess, firstResidual_) : PETSC_SUCCESS;
+}
+
+PetscErrorCode Accuracy::measure(Iteration &iteration)
+{
+  const Probe probe = probeOf(iteration);
+  if (!scales_.known() || scales_.rowsCurrent()) return PETSC_SUCCESS;
+  const bool differences = hasType(probe.matrix, MATMFFD);
+  if (differences) PetscCall(iteration.jacobian().follow(iteration.snes()));
+  PetscCall(scales_.measureRows(probe, iteration.snes().solution()));
+  return differences ? iteration.reevaluate() : PETSC_SUCCESS;
+}
+
+PetscErrorCode Accuracy::setAim(Iteration &iteration)
+{
+  const PetscReal usersTarget = iteration.target();
+  target_ = usersTarget;
+  if (byStepLength_ && amplification_ > 0) target_ = std::max(target_, stepTolerance_ / (aimCaution * amplification_));
+  reduction_ = (usersTarget < noReduction * firstResidual_ ? target_ : usersTarget) / firstResidual_;
+
+  const PetscReal wanted = std::min(stepError_.aim(target_), tightening_ * target_);
+  aim_ = std::min(target_, std::max(wanted, 2 * rounding()));
+  PetscCall(balance_.update(scales_, iteration.snes().residual(), {aim_, tightening_ * reduction_}));
+  return iteration.remeasure();
+}
+
+bool Accuracy::reached(const Iteration &iteration) const
+{
+  return iteration.residual() < aim_ || iteration.residual() == 0;
+}
+
+PetscErrorCode Accuracy::update(Iteration &iteration, bool moved)
+{
+  const host::Snes snes = iteration.snes();
+  if (moved && byStepLength_) PetscCall(iteration.stepTolerance(stepTolerance_));
+  if (moved && weighted_) PetscCall(scales_.observe(entriesOf(snes), snes.solution(), iteration.work().guess));
+  if (std::exchange(jacobians_, iteration.totals().jacobians) != iteration.totals().jacobians)
+    PetscCall(scales_.matrixChanged(probeOf(iteration)));
+  if (scales_.rowsCurrent() && !byStepLength_) return PETSC_SUCCESS;
+  PetscCall(measure(iteration));
+  return setAim(iteration);
+}
+
+PetscErrorCode Accuracy::confirm(Iteration &iteration)
+{
+  bool overlooked = !scales_.rowsKnown();
+  if (!weighted_) return PETSC_SUCCESS;
+  if (!overlooked) PetscCall(balance_.overlooks(iteration.snes().residual(), overlooked));
+  if (!overlooked) return PETSC_SUCCESS;
+  if (isReadable(probeOf(iteration).matrix) || iteration.jacobian().matrixFree()) PetscCall(update(iteration, true));
+  return setAim(iteration);
+}
+
+void Accuracy::noteFullStep(PetscReal length, PetscReal residual)
+{
+  constexpr PetscReal fading = 0.8;
+  if (residual > 0) amplification_ = std::max(length / residual, fading * amplification_);
+}
+
+std::optional<PetscReal> Accuracy::distanceToRoot(PetscReal residual) const
+{
+  if (!byStepLength_ || amplification_ == 0) return {};
+  return caution * amplification_ * residual;
+}
+
+PetscErrorCode Accuracy::excessOf(Vec error, PetscReal &excess) const
+{
+  const PetscReal reduction = std::max(reduction_, negligibleReduction);
+  excess = 0;
+  if (scales_.known()) PetscCall(scales_.relativeSize(error, std::min<PetscReal>(reduction, 1e-5), excess));
+  excess /= errorBudget * reduction;
+  return PETSC_SUCCESS;
+}
+
+// The error is taken to be proportional to the residual. The aim falls at once, and rises by a factor of 3 at most.
+void Accuracy::calibrate(PetscReal residual, PetscReal excess)
+{
+  constexpr PetscReal telling = 0.1, recovery = 3, tightest = 1e-6;
+  const PetscReal harmless = excess > 0 ? residual / (2 * excess * target_) : 1;
+  if (harmless > tightening_ || excess > telling)
+    tightening_ = std::clamp<PetscReal>(std::min(harmless, recovery * tightening_), tightest, 1);
+  scales_.forgetRows(); // so that the next update sets the aim
+}
+
+bool Accuracy::concedes(PetscReal residual, PetscReal excess)
+{
+  if (excess > concededExcess && excess * errorBudget * reduction_ > concededError) return false;
+  if (norm().plain()) tightening_ = std::min<PetscReal>(1, std::max(tightening_, 2 * residual / target_));
+  else balance_.expectRounding(residual / aim_);
+  return true;
+}
+
+PetscErrorCode Accuracy::changeSinceGuess(Vec residual, PetscReal &change) const
+{
+  Lengths lengths;
+  PetscCall(balance_.subtractFirst(residual));
+  PetscCall(norm().of(residual, lengths));
+  change = lengths.weighted;
+  return PETSC_SUCCESS;
+}
+
+} // namespace newtonpod

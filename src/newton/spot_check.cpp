@@ -1,0 +1,70 @@
+#include "newton/spot_check.hpp"
+
+namespace newtonpod
+{
+namespace
+{
+
+// Gives up shortcuts for good if the residual of the guess is no longer what it was when the solve began. The last
+// residual that was evaluated is then not the iterate's.
+PetscErrorCode lookForMemory(Iteration &iteration, const Accuracy &accuracy)
+{
+  const host::Snes snes = iteration.snes();
+  const PetscReal noticeable = std::max(accuracy.target(), 100 * accuracy.rounding());
+  Vec residual = iteration.work().residual;
+  PetscReal change = 0;
+  PetscCall(snes.computeResidual(iteration.work().guess, residual));
+  PetscCall(accuracy.changeSinceGuess(residual, change));
+  if (change <= std::max(noticeable, 1e3 * PETSC_MACHINE_EPSILON * iteration.firstResidual())) return PETSC_SUCCESS;
+  iteration.mode().giveUpForGood(Reason::memory);
+  iteration.end(SNES_DIVERGED_INNER);
+  return PETSC_SUCCESS;
+}
+
+} // namespace
+
+void SpotChecks::record(bool passed)
+{
+  made_ = true;
+  wait_ = interval_ = passed ? std::min(2 * interval_, longestInterval) : std::max<PetscInt>(interval_ / 4, 1);
+}
+
+void SpotChecks::notePrediction(PetscReal reduction)
+{
+  constexpr PetscReal surprise = 10, negligible = 0.01;
+  const PetscReal last = std::exchange(lastReduction_, reduction);
+  if (reduction < negligible || reduction < surprise * last || !suspecting_.allows()) return;
+  suspecting_.record(false); // had it been right, there would be no further prediction
+  wait_ = 0;
+}
+
+PetscErrorCode SpotChecks::make(Iteration &iteration, Accuracy &accuracy, StepFinder &finder)
+{
+  accuracy.distrustRows();
+  PetscCall(accuracy.update(iteration, true));
+  LinearStep step = finder.begin();
+  const PetscReal before = step.residualNorm, aim = accuracy.aim();
+  const std::size_t version = step.norm.version();
+  PetscReal excess = 0, length = 0;
+  bool solved = before > 0, accepted = false;
+  if (solved) PetscCall(finder.solveInSubspace(step));
+  if (solved) PetscCall(finder.solveInFullSpace(depth * before, step, solved));
+  if (solved) {
+    PetscCall(accuracy.excessOf(step.y, excess));
+    PetscCall(VecNorm(step.y, NORM_2, &length));
+    accuracy.noteFullStep(length, iteration.plainResidual());
+  }
+  PetscCall(lookForMemory(iteration, accuracy));
+  if (iteration.ended()) return PETSC_SUCCESS;
+  PetscCall(solved ? iteration.tryStep(std::max(before, aim), accepted) : iteration.reevaluate());
+  PetscCall(iteration.show("check", iteration.projection().size(), accepted));
+
+  if (solved) accuracy.calibrate(before, excess);
+  PetscCall(accuracy.update(iteration, false));
+  const bool failed = excess > 1 && (accuracy.aim() < aim || step.norm.version() != version);
+  if (failed) iteration.mode().note(Reason::errorTooLarge);
+  record(!failed);
+  return PETSC_SUCCESS;
+}
+
+} // namespace newtonpod

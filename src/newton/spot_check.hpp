@@ -1,0 +1,39 @@
+// A small residual need not mean a small error, and a host's callbacks need not be functions of the iterate alone. So
+// now and then a finished solve takes one more Newton step, whose length is the error that it would have left, and
+// evaluates the residual of its guess again, which must not have changed.
+#pragma once
+
+#include "newton/accuracy.hpp"
+#include "newton/step_finder.hpp"
+#include "support/backoff.hpp"
+
+namespace newtonpod
+{
+
+// Solves 2, 4, 8 and 16 are checked, and then every 16th. A check that fails brings the next ones closer.
+class SpotChecks
+{
+public:
+  // A check solves for this reduction, which gives the first digit of the error.
+  static constexpr PetscReal depth = 0.03;
+
+  void beginSolve() { --wait_; }
+  bool due() const { return wait_ <= 0; }
+  // Whether the check should call the Jacobian even if the one of this age is accurate, to see what the callback does.
+  bool wantsJacobian(PetscInt age) const { return !made_ || age >= longestInterval / 2; }
+  // Takes the step with the Jacobian at hand. It may lower the aim, or end the solve as a failure.
+  PetscErrorCode make(Iteration &iteration, Accuracy &accuracy, StepFinder &finder);
+  // A prediction that leaves far more of the residual than the last one did may have run into something.
+  void notePrediction(PetscReal reduction);
+
+private:
+  void record(bool passed);
+
+  static constexpr PetscInt longestInterval = 16;
+  PetscInt wait_ = 2, interval_ = 1;
+  bool made_ = false;
+  PetscReal lastReduction_ = 1;
+  Backoff suspecting_;
+};
+
+} // namespace newtonpod
