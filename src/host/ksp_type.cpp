@@ -142,6 +142,8 @@ PetscErrorCode getInner(KSP outer, KSP &inner)
   return PetscObjectAppendOptionsPrefix(asObject(inner), "newtonpod_");
 }
 
+// The inner KSP acts for the outer one during this solve only. Setters would mark each value as the user's choice, and
+// the hooks and the outcome have none.
 PetscErrorCode solveWithInner(KSP outer, bool zeroGuess, const Demand &demand, PetscReal &firstNorm)
 {
   KSP inner = dataOf(outer).inner;

@@ -1,3 +1,4 @@
+// Wrapping the methods of a type takes the private header, as writing one does.
 #include "host/method_keeper.hpp"
 
 #include "support/scope.hpp"

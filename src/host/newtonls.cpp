@@ -1,8 +1,11 @@
+// Wrapping the methods of a type takes the private header, as writing one does.
 #include "host/newtonls.hpp"
 
 #include "host/snes_type.hpp"
 
 #include <petsc/private/snesimpl.h>
+
+#include <string_view>
 
 namespace newtonpod::host
 {
@@ -59,6 +62,7 @@ PetscErrorCode watchNewtonLS(NewtonLSWatcher watcher)
   return SNESRegister(SNESNEWTONLS, create);
 }
 
+// SNESGetLineSearch() would create one, on a solver that is being destroyed.
 PetscErrorCode keepLineSearch(SNES snes)
 {
   return PetscObjectCompose(asObject(snes), key, asObject(snes->linesearch));
@@ -74,9 +78,11 @@ PetscErrorCode adoptLineSearch(SNES snes)
 }
 
 // A SNES does not know its owner. But whatever creates one as its part indents that one's monitors, and of those
-// owners only a TS leaves the method of solution open.
+// owners only a TS leaves the method of solution open. DMInterpolation's searches for a point have only their prefix.
 bool isInnerSolver(SNES snes)
 {
+  const std::string_view prefix = prefixOf(snes) ? prefixOf(snes) : "";
+  if (prefix == "quad_interp_" || prefix == "hex_interp_") return true;
   if (valueOf(PetscObjectGetTabLevel, asObject(snes)) == 0) return false;
   TS ts = Snes(snes).stepper();
   return !ts || valueOf(TSGetSNES, ts) != snes;

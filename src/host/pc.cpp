@@ -1,3 +1,4 @@
+// PETSc has no getter for whether a PC is set up, for the matrix that it was built from, or for its hooks.
 #include "host/pc.hpp"
 
 #include <petsc/private/kspimpl.h>
@@ -103,6 +104,7 @@ PetscErrorCode buildPreconditioner(const LinearSystem &system)
   return PetscObjectCompose(asObject(ksp->pc), blockKey, diagonalBlock(system.preconditionerMatrix));
 }
 
+// PCApply() would leave the null space in the result.
 PetscErrorCode applyPreconditioner(KSP ksp, Vec in, Vec out)
 {
   return KSP_PCApply(ksp, in, out);

@@ -92,13 +92,15 @@ Tolerances Snes::tolerances() const
 
 TS Snes::stepper() const
 {
+  // The call below would create a DM, and since 3.26 a nonlinear preconditioner that has one gets no residual.
+  if (!snes_->dm) return nullptr;
   PetscErrorCode (*function)(SNES, Vec, Vec, void *) = nullptr;
   void *context = nullptr;
   (void)SNESGetFunction(snes_, nullptr, &function, &context);
   return function == SNESTSFormFunction ? static_cast<TS>(context) : nullptr;
 }
 
-// The next four settings have no getters.
+// The next four need fields that have no getters.
 bool Snes::isSetUp() const
 {
   return snes_->setupcalled;
@@ -240,12 +242,13 @@ PetscErrorCode Snes::handBackKsp() const
 }
 
 Allowance::Allowance(SNES snes)
-    : snes_(snes), residuals_(snes->nfuncs), jacobianLag_(snes->lagjacobian),
-      preconditionerLag_(snes->lagpreconditioner), historyLength_(snes->conv_hist_len)
+    : snes_(snes), residuals_(valueOf(SNESGetNumberFunctionEvals, snes)),
+      jacobianLag_(valueOf(SNESGetLagJacobian, snes)), preconditionerLag_(valueOf(SNESGetLagPreconditioner, snes)),
+      historyLength_(snes->conv_hist_len)
 {
 }
 
-// No public call turns a counter back.
+// No public call turns a counter or the history back.
 PetscErrorCode Allowance::spendAgain(const Work &attempt) const
 {
   const PetscInt spent = snes_->nfuncs - residuals_;

@@ -49,7 +49,7 @@ Data *parkedData(SNES snes)
 PetscErrorCode park(SNES snes, std::unique_ptr<Data> data)
 {
   Owned<PetscContainer, PetscContainerDestroy> container;
-  data->side = snes->npcside;
+  data->side = valueOf(SNESGetNPCSide, snes);
   PetscCall(keepLineSearch(snes));
   PetscCall(PetscContainerCreate(PETSC_COMM_SELF, container.put()));
   PetscCall(PetscContainerSetPointer(container, data.release()));
@@ -72,7 +72,7 @@ PetscErrorCode destroy(SNES snes)
   std::unique_ptr<Data> data(static_cast<Data *>(std::exchange(snes->data, nullptr)));
   const bool changesType = valueOf(PetscObjectGetReference, asObject(snes)) > 0;
   if (data->standsIn && changesType) PetscCall(park(snes, std::move(data)));
-  snes->ops->reset = nullptr; // SNESSetType() leaves it in place before PETSc 3.24
+  snes->ops->reset = nullptr; // an older SNESSetType() leaves it in place
   return PETSC_SUCCESS;
 }
 
@@ -110,14 +110,13 @@ SnesType &typeOf(SNES snes)
 PetscErrorCode standIn(SNES snes, const char *name, PetscErrorCode (*create)(SNES))
 {
   Data *parked = parkedData(snes);
-  const PCSide side = parked ? parked->side : snes->npcside;
+  const PCSide side = parked ? parked->side : valueOf(SNESGetNPCSide, snes);
   PetscUseTypeMethod(snes, destroy);
   PetscCall(PetscObjectChangeTypeName(asObject(snes), name));
   PetscCall(create(snes));
-  snes->npcside = side;
+  PetscCall(SNESSetNPCSide(snes, side));
   dataOf(snes).standsIn = true;
-  if (!parked) return PETSC_SUCCESS;
-  std::swap(dataOf(snes).type, parked->type);
+  if (parked) std::swap(dataOf(snes).type, parked->type);
   return PETSC_SUCCESS;
 }
 

@@ -1,3 +1,4 @@
+// PETSc 3.18 declares the calls for an object's id and state in this private header only.
 #include "host/state.hpp"
 
 #include <petsc/private/petscimpl.h>

@@ -37,7 +37,7 @@ PetscErrorCode innerSolvers(PC pc, std::vector<KSP> &solvers)
 
 PetscErrorCode forgetZeroPivots(PC pc)
 {
-  if (!pc || !pc->setupcalled) return PETSC_SUCCESS;
+  if (!pc || !pc->setupcalled) return PETSC_SUCCESS; // there is no getter, and the calls below need a set-up
   Mat factors = nullptr;
   PetscCall(PCSetFailedReason(pc, PC_NOERROR));
   if (hasType(pc, PCILU) || hasType(pc, PCICC)) PetscCall(PCFactorGetMatrix(pc, &factors));

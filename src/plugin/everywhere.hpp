@@ -8,6 +8,5 @@ namespace newtonpod
 
 // Makes a newtonls solver a newtonpod, if that is asked for and it is no part of another method.
 PetscErrorCode standInIfAsked(SNES snes, host::Occasion occasion);
-void forgetEverywhere();
 
 } // namespace newtonpod

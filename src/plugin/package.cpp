@@ -17,7 +17,6 @@ bool registered = false;
 PetscErrorCode finalizePackage()
 {
   registered = false;
-  forgetEverywhere();
   return PETSC_SUCCESS;
 }
 
@@ -34,8 +33,8 @@ PetscErrorCode NewtonPODInitializePackage()
 {
   if (registered) return PETSC_SUCCESS;
   if (const PetscErrorCode misfit = host::checkRunningPetsc()) return misfit; // PetscCall() would use the wrong PETSc
-  PetscBool everywhere = PETSC_FALSE;
-  PetscCall(NewtonPODGetEverywhere(&everywhere)); // a bad value fails here, and a good one counts as used
+  bool everywhere = false;
+  PetscCall(isEverywhere(everywhere)); // a bad value fails here, and a good one counts as used
   PetscCall(SNESRegister(SNESNEWTONPOD, snes::create));
   PetscCall(KSPRegister(KSPNEWTONPOD, ksp::create));
   PetscCall(host::keepMethodSettings());
@@ -51,10 +50,12 @@ extern "C" {
 NEWTONPOD_EXTERN PetscErrorCode PetscDLLibraryRegister_newtonpod()
 {
   if (const PetscErrorCode failure = NewtonPODInitializePackage()) return failure;
-  // A program may also call this itself, and on only some ranks.
-  PetscBool appended = PETSC_FALSE, prepended = PETSC_FALSE;
-  PetscCall(PetscOptionsHasName(nullptr, nullptr, "-dll_append", &appended));
-  PetscCall(PetscOptionsHasName(nullptr, nullptr, "-dll_prepend", &prepended));
-  return appended || prepended ? watchForUse() : PETSC_SUCCESS;
+  // Without such an option the program has called this itself, perhaps on only some ranks.
+  for (const char *option : {"-dll_append", "-dll_prepend", "-newtonpod_everywhere"}) {
+    PetscBool given = PETSC_FALSE;
+    PetscCall(PetscOptionsHasName(nullptr, nullptr, option, &given));
+    if (given) return watchForUse();
+  }
+  return PETSC_SUCCESS;
 }
 }

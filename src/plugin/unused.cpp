@@ -3,6 +3,8 @@
 #include "support/package.hpp"
 #include "support/scope.hpp"
 
+#include <newtonpod.h>
+
 #include <optional>
 #include <string>
 
@@ -14,24 +16,33 @@ namespace
 struct Clues {
   bool watching = false;
   std::optional<std::string> prefix; // of the first newtonls solver that was set up
-  bool askedFor = false;             // whether the options named newtonpod as its type
+  std::string optionsType;           // the type that the options named for it
   bool optionsRead = false;          // by any newtonls solver
+  bool innerSolver = false;          // whether a newtonls has served as a part of another method
 } clues;
 
-bool asksForNewtonPOD(const char *prefix)
+std::string typeInOptions(const char *prefix, const char *option)
 {
   char type[32] = "";
-  (void)PetscOptionsGetString(nullptr, prefix, "-snes_type", type, sizeof type, nullptr);
-  return std::string(type) == "newtonpod";
+  (void)PetscOptionsGetString(nullptr, prefix, option, type, sizeof type, nullptr);
+  return type;
 }
 
 std::string likelyCause()
 {
+  if (typeInOptions(nullptr, "-ksp_type") == KSPNEWTONPOD)
+    return "No KSP took -ksp_type newtonpod. The program's has an options prefix, which -help may\n"
+           "  show, or it sets its type in its code.";
+  if (!clues.prefix && clues.innerSolver)
+    return "The program uses newtonls only as a part of another nonlinear method, where -newtonpod_everywhere\n"
+           "  leaves it alone.";
   if (!clues.prefix)
     return "No SNES of type newtonls or newtonpod solved anything. For linear systems, or a linear TS, give\n"
            "  -ksp_type newtonpod, with the solver's options prefix if it has one.";
   const std::string option = "-" + *clues.prefix + "snes_type newtonpod";
-  if (clues.askedFor)
+  if (clues.optionsType == SNESNEWTONLS)
+    return "The options hold -" + *clues.prefix + "snes_type newtonls. Change that, or give -newtonpod_everywhere.";
+  if (clues.optionsType == SNESNEWTONPOD)
     return "The program sets the type newtonls in its code, or does not call SNESSetFromOptions(), so " + option +
            "\n  has no effect. Give -newtonpod_everywhere.";
   if (!clues.optionsRead) return "The program does not call SNESSetFromOptions(). Give -newtonpod_everywhere.";
@@ -62,11 +73,15 @@ PetscErrorCode watchForUse()
 
 void noteNewtonLS(SNES snes, host::Occasion occasion)
 {
-  if (!clues.watching || clues.prefix || host::isInnerSolver(snes)) return;
+  if (!clues.watching || clues.prefix) return;
+  if (host::isInnerSolver(snes)) {
+    clues.innerSolver = true;
+    return;
+  }
   if (occasion == host::Occasion::options) clues.optionsRead = true;
   if (occasion != host::Occasion::setUp) return;
   clues.prefix = prefixOf(snes) ? prefixOf(snes) : "";
-  clues.askedFor = asksForNewtonPOD(prefixOf(snes));
+  clues.optionsType = typeInOptions(prefixOf(snes), "-snes_type");
 }
 
 } // namespace newtonpod

@@ -1,5 +1,7 @@
 #include "support/options.hpp"
 
+#include "support/package.hpp"
+
 #include <array>
 #include <string>
 
@@ -8,6 +10,20 @@ namespace newtonpod
 namespace
 {
 
+// Under -newtonpod_everywhere the user need not know a solver's prefix: the option without it serves as a default.
+// This takes the prefix from `items` if that default applies.
+PetscErrorCode allowDefault(host::OptionItems items, const char *option)
+{
+  bool everywhere = false;
+  PetscBool bare = PETSC_FALSE, prefixed = PETSC_FALSE;
+  PetscCall(isEverywhere(everywhere));
+  if (!everywhere) return PETSC_SUCCESS;
+  PetscCall(PetscOptionsHasName(items->options, nullptr, option, &bare));
+  PetscCall(PetscOptionsHasName(items->options, items->prefix, option, &prefixed));
+  if (bare && !prefixed) items->prefix = nullptr;
+  return PETSC_SUCCESS;
+}
+
 // Lists the option under -help, and gives its text to a parser, which returns zero on success.
 template <class Parser, class Value>
 PetscErrorCode readText(host::OptionItems PetscOptionsObject, const char *option, const char *help, const char *current,
@@ -15,6 +31,8 @@ PetscErrorCode readText(host::OptionItems PetscOptionsObject, const char *option
 {
   std::array<char, 256> text{};
   PetscBool given = PETSC_FALSE;
+  const Borrowed prefix(PetscOptionsObject->prefix);
+  PetscCall(allowDefault(PetscOptionsObject, option));
   PetscCall(PetscOptionsString(option, help, nullptr, current, text.data(), text.size(), &given));
   if (!given) return PETSC_SUCCESS;
   PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, nullptr));
@@ -97,6 +115,8 @@ PetscErrorCode readMonitor(PetscObject solver, host::OptionItems PetscOptionsObj
                            const char *help, OwnedViewer &monitor)
 {
   PetscBool given = PETSC_FALSE;
+  const Borrowed prefix(PetscOptionsObject->prefix);
+  PetscCall(allowDefault(PetscOptionsObject, option));
   PetscCall(PetscOptionsName(option, help, nullptr, &given));
   if (!given || monitor) return PETSC_SUCCESS; // opening a file again would empty it
   OwnedViewer viewer;

@@ -3,6 +3,8 @@
 #include <petscsf.h>
 #include <slepcsvd.h>
 
+#include <optional>
+
 namespace newtonpod
 {
 
@@ -11,6 +13,7 @@ Events events;
 namespace
 {
 
+std::optional<bool> chosenEverywhere;
 bool used = false;
 PetscBool cited = PETSC_FALSE;
 
@@ -23,6 +26,7 @@ PetscErrorCode finalizeSlepc()
 
 PetscErrorCode initializeSupport()
 {
+  chosenEverywhere.reset(); // a program may start PETSc more than once
   used = false;
   cited = PETSC_FALSE;
   // A package registers its log events on first use. Were that left to a solve, which may come on only some ranks, the
@@ -49,6 +53,19 @@ PetscErrorCode requireSlepc()
   if (SlepcInitializeCalled) return PETSC_SUCCESS;
   PetscCall(SlepcInitialize(nullptr, nullptr, nullptr, nullptr));
   return PetscRegisterFinalize(finalizeSlepc);
+}
+
+void chooseEverywhere(bool everywhere)
+{
+  chosenEverywhere = everywhere;
+}
+
+PetscErrorCode isEverywhere(bool &everywhere)
+{
+  PetscBool option = PETSC_FALSE;
+  PetscCall(PetscOptionsGetBool(nullptr, nullptr, "-newtonpod_everywhere", &option, nullptr));
+  everywhere = chosenEverywhere.value_or(option);
+  return PETSC_SUCCESS;
 }
 
 bool wasUsed()

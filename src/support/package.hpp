@@ -24,6 +24,10 @@ PetscErrorCode initializeSupport();
 // Starts SLEPc unless the host has. This cannot happen at registration, which runs inside PetscInitialize().
 PetscErrorCode requireSlepc();
 
+// -newtonpod_everywhere. Until the program has chosen, the option decides. That may be set at any time.
+void chooseEverywhere(bool everywhere);
+PetscErrorCode isEverywhere(bool &everywhere);
+
 // Each solve calls this. It cites the paper.
 PetscErrorCode noteUse();
 bool wasUsed();

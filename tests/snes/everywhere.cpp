@@ -51,6 +51,23 @@ TEST(Everywhere, OptionsNeedNoPrefixButItTakesPrecedence)
   EXPECT_EQ(get(SNESNewtonPODGetWarmup, solver.snes), 3);
 }
 
+TEST(Everywhere, DefaultsReachASolverThatNamesTheTypeAndKeepItsWindow)
+{
+  const Problem problem;
+  const std::string options = "-sub_snes_type newtonpod -snes_newtonpod_warmup 2 -snes_newtonpod_window 5 "
+                              "-sub_snes_newtonpod_window 7";
+  const auto prefixed = [](Solver &host) { ok(SNESSetOptionsPrefix(host.snes, "sub_")); };
+  Solver solver(problem, everywhere + options, prefixed);
+  for (int step = 1; step <= 4; ++step) solver.solve(step * timeStep);
+  solver.readOptions();
+  EXPECT_EQ(get(SNESNewtonPODGetWarmup, solver.snes), 2);
+  EXPECT_EQ(get(SNESNewtonPODGetWindow, solver.snes), 7);
+  EXPECT_GT(get(SNESNewtonPODGetBasisSize, solver.snes), 0);
+
+  const Solver unasked(problem, options, prefixed);
+  EXPECT_NE(get(SNESNewtonPODGetWarmup, unasked.snes), 2);
+}
+
 TEST(Everywhere, SettingNewtonLSAgainLosesNothing)
 {
   const Problem problem;
@@ -87,8 +104,8 @@ TEST(Everywhere, LeavesANonlinearPreconditionerAlone)
   const Problem problem;
   const std::string method = "-snes_type ngmres -npc_snes_type newtonls -npc_snes_max_it 2";
   Solver plain(problem, method), asked(problem, everywhere + method);
-  plain.march();
-  asked.march();
+  plain.march(3);
+  asked.march(3);
   EXPECT_EQ(typeNameOf(get(SNESGetNPC, asked.snes)), SNESNEWTONLS);
   EXPECT_EQ(distance(plain.x, asked.x), 0);
 

@@ -6,6 +6,7 @@
    -solver_prefix  gives the SNES this options prefix
    -fixed_type     sets newtonls after the options have been read
    -no_options     does not let the SNES read options
+   -call_setter B  calls NewtonPODSetEverywhere(B) in the library that has been loaded
    -never_destroy  leaves the SNES to PetscFinalize(), as Python may
    -event_numbers  registers a log event at the end, and prints its lowest and highest number on any rank */
 #include <petscdm.h>
@@ -65,6 +66,16 @@ static PetscErrorCode PrintEventNumbers(void)
   return PetscPrintf(PETSC_COMM_WORLD, "lowest event: %d\nhighest event: %d\n", -bounds[0], bounds[1]);
 }
 
+static PetscErrorCode CallSetter(void)
+{
+  PetscErrorCode (*set)(PetscBool);
+  PetscBool value;
+
+  PetscCall(PetscOptionsGetBool(NULL, NULL, "-call_setter", &value, NULL));
+  PetscCall(PetscDLSym(NULL, "NewtonPODSetEverywhere", (void **)&set));
+  return set(value);
+}
+
 static PetscErrorCode SolveSequence(MPI_Comm comm)
 {
   SNES snes;
@@ -109,6 +120,7 @@ int main(int argc, char **argv)
     PetscCall(PetscOptionsHasName(NULL, NULL, "-first_rank", &firstRank));
     if (ownSlepc) PetscCall(SlepcInitialize(&argc, &argv, NULL, NULL));
     PetscCall(DMInitializePackage()); /* every SNES has a DM */
+    if (Given("-call_setter")) PetscCall(CallSetter());
     if (!firstRank || rank == 0) PetscCall(SolveSequence(firstRank ? PETSC_COMM_SELF : PETSC_COMM_WORLD));
     if (Given("-event_numbers")) PetscCall(PrintEventNumbers());
     if (ownSlepc) {

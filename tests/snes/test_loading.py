@@ -73,17 +73,26 @@ def test_solves_on_some_ranks_register_no_event(host, options):
     (("-solver_prefix", "heat_", "-snes_type", "newtonpod"), "Give -heat_snes_type newtonpod"),
     (("-fixed_type", "-snes_type", "newtonpod"), "sets the type newtonls in its code"),
     (("-no_options",), "does not call SNESSetFromOptions"),
-    (("-snes_type", "ksponly"), "-ksp_type newtonpod"),
+    (("-snes_type", "newtonls"), "The options hold -snes_type newtonls"),
+    (("-snes_type", "ksponly"), "For linear systems"),
+    (("-solver_prefix", "heat_", "-ksp_type", "newtonpod"), "No KSP took"),
+    (("-newtonpod_everywhere", "-snes_type", "ngmres", "-npc_snes_type", "newtonls"), "part of another"),
 ])
 def test_unused_library_says_so_once_with_the_cause(host, options, cause):
-    errors = host(*options, ranks=2).stderr
+    errors = host(*options, ranks=None if options else 2).stderr
     assert errors.count(NOTICE) == 1
     assert cause in errors
 
 
-@pytest.mark.parametrize("options", [(), ("-solver_prefix", "heat_"), ("-fixed_type",), ("-no_options",)])
+@pytest.mark.parametrize("options", [(), ("-solver_prefix", "heat_"), ("-fixed_type",), ("-no_options",),
+                                     ("-solver_prefix", "heat_", "-no_options")])
 def test_everywhere_reaches_each_such_program(host, options):
     result = host("-newtonpod_everywhere", "-snes_newtonpod_monitor", "-malloc_dump", *options)
     assert "newtonpod predict" in result.stdout
     assert NOTICE not in result.stderr
     assert "bytes" not in result.stdout + result.stderr
+
+
+@pytest.mark.parametrize("option, setter, used", [("false", "true", True), ("true", "false", False)])
+def test_the_setter_overrides_the_option(host, option, setter, used):
+    assert (NOTICE not in host("-newtonpod_everywhere", option, "-call_setter", setter).stderr) == used

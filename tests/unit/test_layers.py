@@ -4,7 +4,8 @@ import re
 from support.harness import SOURCE
 
 # From the top down. host/ and support/ are the ground, and know each other.
-LAYERS = [{"plugin"}, {"snes", "ksp"}, {"newton"}, {"linear"}, {"projection", "scale"}, {"basis"}, {"host", "support"}]
+LAYERS = [{"plugin"}, {"snes", "ksp"}, {"newton"}, {"linear"}, {"projection"}, {"basis"}, {"scale"},
+          {"host", "support"}]
 PRIVATE = re.compile(r"(petsc|slepc)/private/|(PETSC|SLEPC)_VERSION_")
 
 
