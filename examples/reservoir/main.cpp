@@ -1,3 +1,4 @@
+#include "run/help.hpp"
 #include "run/simulation.hpp"
 
 #include <cstdio>
@@ -5,15 +6,6 @@
 
 namespace
 {
-
-constexpr const char *help = R"(CO2 injection into an oil reservoir: for water and each oil component,
-
-  dC/dt = -div N + Q,    N = -C_phase (k_r / mu) K (grad P - rho g grad z),
-
-with the pressure from the volume balance and the Peng-Robinson equation. Time is in days.
-It solves with -snes_type newtonpod unless told otherwise. -pc_type cpr is its own preconditioner.
-
-)";
 
 // Bad input, full disks and failed steps get one line. Other errors get PETSc's traceback.
 PetscErrorCode report_error(MPI_Comm comm, int line, const char *function, const char *file, PetscErrorCode code,
@@ -51,13 +43,25 @@ PetscErrorCode run()
   PetscFunctionReturn(reservoir::success);
 }
 
+// Without PETSc, which would act on the other options.
+int print_once(const std::string &text)
+{
+  int rank = 0;
+  MPI_Init(nullptr, nullptr);
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  if (rank == 0) std::fputs(text.c_str(), stdout);
+  MPI_Finalize();
+  return EXIT_SUCCESS;
+}
+
 } // namespace
 
 int main(int argc, char **argv)
 {
+  if (const std::string text = reservoir::requested_text(argc, argv); !text.empty()) return print_once(text);
   // If it starts after MPI, HDF5 closes its files in MPI_Finalize(), and crashes on one that could not be written.
   H5open();
-  PetscCall(PetscInitialize(&argc, &argv, nullptr, help));
+  PetscCall(PetscInitialize(&argc, &argv, nullptr, reservoir::introduction));
   if (run()) {
     // PETSc's own state is not fit for PetscFinalize() after an error.
     std::fflush(nullptr);

@@ -4,6 +4,7 @@ import argparse
 import os
 import re
 import sys
+import textwrap
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Optional, Sequence
@@ -12,8 +13,10 @@ try:
     import h5py
     import numpy as np
     from matplotlib import colormaps
+    from matplotlib.axes import Axes
     from matplotlib.colors import LogNorm, Normalize
     from matplotlib.figure import Figure
+    from matplotlib.ticker import MaxNLocator
     from numpy.typing import NDArray
 except ImportError as missing:
     SYSTEM_PYTHON = "/usr/bin/python3"  # A distribution's modules belong to it, and it need not be first on PATH.
@@ -27,6 +30,7 @@ Array = NDArray[np.float64]
 FORMAT, FORMAT_VERSION = "newtonpod reservoir results", 1
 AXIS_LABELS = ("x (m)", "y (m)", "depth (m)")
 DEFAULT_FRAMES = 5
+MILLIDARCY = 9.869233e-16  # m2
 
 
 class PlotError(Exception):
@@ -49,14 +53,14 @@ class Plane:
 
     @property
     def across_and_up(self) -> tuple[int, int]:
-        """A layer has j across, as in the paper. A section has depth downwards."""
-        return ((1, 2), (0, 2), (1, 0))[self.axis]
+        """A layer has x to the right. A section has depth downwards."""
+        return ((1, 2), (0, 2), (0, 1))[self.axis]
 
     def cut(self, dataset: "h5py.Dataset", before: tuple[int, ...] = (), after: tuple[int, ...] = ()) -> Array:
         """Reads the plane alone, as rows of the picture."""
         cells = tuple(self.index if axis == self.axis else slice(None) for axis in (2, 1, 0))
         values: Array = dataset[before + cells + after]
-        return values.T if self.axis == 2 else values
+        return values
 
     def __str__(self) -> str:
         return f"{'layer' if self.axis == 2 else 'section'} {'ijk'[self.axis]} = {self.index + 1}"
@@ -68,12 +72,12 @@ class Section:
 
     title: str
     plane: Plane
-    edges: list[Array]
+    corners: tuple[Array, Array]  # of the cells, across and up, in m
     days: list[float]
     porosity: Array
-    permeability: Array
+    permeability: Array  # mD
     saturation: list[Array]
-    pressure: list[Array]
+    pressure: list[Array]  # MPa
 
 
 def text_attribute(file: "h5py.File", name: str) -> str:
@@ -94,6 +98,20 @@ def choose_frames(stored: Array, wanted: Optional[Sequence[float]]) -> list[int]
     return sorted({int(np.argmin(np.abs(stored - day))) for day in wanted})
 
 
+def cell_corners(file: "h5py.File", plane: Plane, edges: Sequence[Array]) -> tuple[Array, Array]:
+    """A section follows the dip of its layers. A result without depths has level layers."""
+    across, up = plane.across_and_up
+    horizontal, vertical = np.meshgrid(edges[across], edges[up])
+    if up != 2 or "grid/depth" not in file:
+        return horizontal, vertical
+    tops = plane.cut(file["grid/depth"])[0] - edges[2][1] / 2
+    centres = (edges[across][1:] + edges[across][:-1]) / 2
+    tops_at_edges = np.interp(edges[across], centres, tops)
+    if len(tops) > 1:
+        tops_at_edges[[0, -1]] = 2 * tops[[0, -1]] - tops_at_edges[[1, -2]]
+    return horizontal, vertical + tops_at_edges
+
+
 def read_section(path: Path, plane: Optional[Plane] = None, days: Optional[Sequence[float]] = None) -> Section:
     path.open("rb").close()  # for the system's own words, if it cannot be read
     if not h5py.is_hdf5(path):
@@ -112,54 +130,63 @@ def read_section(path: Path, plane: Optional[Plane] = None, days: Optional[Seque
         stored = file["time"][()] if "time" in file else np.empty(0)
         frames = choose_frames(stored, days)
         mask = np.where(chosen.cut(file["rock/active"]) != 0, 1.0, np.nan)
-        return Section(f"{text_attribute(file, 'rock')}\n{cells} cells, {chosen}", chosen, edges, list(stored[frames]),
+        return Section(f"{text_attribute(file, 'rock')}\n{cells} cells, {chosen}", chosen,
+                       cell_corners(file, chosen, edges), list(stored[frames]),
                        mask * chosen.cut(file["rock/porosity"]),
-                       mask * chosen.cut(file["rock/permeability"], after=(0,)),
+                       mask * chosen.cut(file["rock/permeability"], after=(0,)) / MILLIDARCY,
                        [mask * chosen.cut(file["oil_saturation"], (frame,)) for frame in frames],
                        [mask * chosen.cut(file["pressure"], (frame,)) / 1e6 for frame in frames])
 
 
-def colour_scale(panels: Sequence[Array], logarithmic: bool) -> Normalize:
+def colour_scale(panels: Sequence[Array], logarithmic: bool = False) -> Normalize:
     """One scale for all the panels. It is widened where they are uniform, so that rounding errors stay invisible."""
     values = np.ravel(panels)
     values = values[values > 0 if logarithmic else np.isfinite(values)]
     low, high = (values.min(), values.max()) if values.size else (1.0, 1.0)
-    if high - low <= 1e-6 * abs(high):
+    if high - low <= 1e-8 * abs(high):
         low, high = (low / 10, high * 10) if logarithmic else (low - 0.01, high + 0.01)
     return LogNorm(low, high) if logarithmic else Normalize(low, high)
 
 
-def draw(section: Section) -> Figure:
+def draw_panel(axes: Axes, section: Section, values: Array, scale: Normalize, colours: str, title: str) -> None:
     across, up = section.plane.across_and_up
-    shape = float(np.clip(section.edges[up][-1] / section.edges[across][-1], 0.5, 2.2))  # a panel's height over width
-    width, frames = min(1.7 / shape ** 0.5, 2.0), len(section.days)
-    figure = Figure(figsize=((frames + 1) * (width + 0.15) + 3.4, 2 * width * shape + 1.9), layout="constrained")
-    figure.suptitle(section.title.replace("$", r"\$"), fontsize="medium", wrap=True)
-    rock, state = (part.subplots(2, columns, squeeze=False, sharex=True, sharey=True) for part, columns in zip(
-        figure.subfigures(1, 2, width_ratios=[width + 1.8, frames * (width + 0.15) + 1.6]), (1, frames)))
+    # Zero would look like an inactive cell on a logarithmic scale, so it gets the lowest colour.
+    mesh = axes.pcolormesh(*section.corners, np.maximum(values, scale.vmin), norm=scale,
+                           cmap=colormaps[colours].with_extremes(bad="0.85"), rasterized=True)
+    axes.set_title(title, fontsize="medium")
+    axes.set(xlabel=AXIS_LABELS[across], ylabel=AXIS_LABELS[up])
+    axes.set_ylim(sorted([section.corners[1].min(), section.corners[1].max()], reverse=up == 2))
+    axes.label_outer()
+    bar = axes.figure.colorbar(mesh, cax=axes.inset_axes([1.03, 0, 0.04, 1]))
+    if not isinstance(scale, LogNorm):
+        bar.locator = MaxNLocator(4, steps=[1, 2, 5, 10], min_n_ticks=2)
+        bar.formatter.set_useOffset(False)
+        bar.update_ticks()
 
-    times = [f"day {day:.0f}" if day >= 1000 else f"day {day:.4g}" for day in section.days]
-    # Pressure may rise far more over time than it varies in space, so each panel states its range.
-    ranges = [f"{np.fmin.reduce(p, axis=None):.2f} – {np.fmax.reduce(p, axis=None):.2f}" for p in section.pressure]
-    for axes, panels, titles, label, colours in [
-        (rock[0], [section.porosity], ["porosity"], "porosity (fraction)", "cividis"),
-        (rock[1], [section.permeability], ["permeability"], "permeability along x (m²)", "cividis"),
-        (state[0], section.saturation, times, "oil saturation (fraction)", "viridis"),
-        (state[1], section.pressure, ranges, "pressure (MPa)", "plasma"),
-    ]:
-        scale = colour_scale(panels, logarithmic=panels[0] is section.permeability)
-        for panel, values, title in zip(axes, panels, titles):
-            # Zero would look like an inactive cell on a logarithmic scale, so it gets the lowest colour.
-            shown = np.maximum(values, scale.vmin)
-            mesh = panel.pcolormesh(section.edges[across], section.edges[up], shown, norm=scale,
-                                    cmap=colormaps[colours].with_extremes(bad="0.85"), rasterized=True)
-            panel.set_title(title, fontsize="medium")
-            panel.set(xlabel=AXIS_LABELS[across], ylabel=AXIS_LABELS[up])
-            panel.set_ylim(section.edges[up][[-1, 0] if up == 2 else [0, -1]])
-            panel.label_outer()
-        bar = axes[0].figure.colorbar(mesh, ax=list(axes), label=label, pad=0.08 / len(axes))
-        if not isinstance(scale, LogNorm):
-            bar.formatter.set_useOffset(False)
+
+def draw(section: Section) -> Figure:
+    """A pair of panels for the rock, and one for each time. Wide pairs are stacked, and tall ones stand in a row."""
+    shape = float(np.clip(np.ptp(section.corners[1]) / np.ptp(section.corners[0]), 0.2, 2.2))  # height over width
+    pairs, wide = len(section.days) + 1, shape < 0.7
+    rows, columns = (pairs, 2) if wide else (2, pairs)
+    width = 4.2 if wide else 1.9 / shape ** 0.5
+    size = (columns * (width + 1) + 0.7, rows * (width * shape + (0.4 if wide else 0.55)) + 1.1)
+    figure = Figure(figsize=size, layout="constrained")
+    title = [part for line in section.title.splitlines() for part in textwrap.wrap(line, int(11 * size[0]))]
+    figure.suptitle("\n".join(title).replace("$", r"\$"), fontsize="medium")
+    grid = figure.subplots(rows, columns, sharex=True, sharey=True)
+    rock, *states = grid if wide else grid.T
+
+    joint = ", " if wide else "\n"
+    draw_panel(rock[0], section, section.porosity, colour_scale([section.porosity]), "cividis", "porosity")
+    draw_panel(rock[1], section, section.permeability, colour_scale([section.permeability], logarithmic=True),
+               "cividis", f"permeability{' ' if wide else joint}along x (mD)")
+    saturations = colour_scale(section.saturation)
+    for (first, second), day, saturation, pressure in zip(states, section.days, section.saturation, section.pressure):
+        time = f"day {day:.0f}" if day >= 1000 else f"day {day:.4g}"
+        draw_panel(first, section, saturation, saturations, "viridis", f"oil saturation{joint}{time}")
+        # Pressure may rise far more over time than it varies in space, so each time has a scale of its own.
+        draw_panel(second, section, pressure, colour_scale([pressure]), "plasma", f"pressure (MPa){joint}{time}")
     return figure
 
 

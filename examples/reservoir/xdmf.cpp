@@ -32,7 +32,7 @@ struct Attribute {
   }
 };
 
-constexpr std::array<Attribute, 11> attributes{{
+constexpr std::array<Attribute, 13> attributes{{
     {"pressure_Pa", "/pressure", true, -1},
     {"oil_saturation", "/oil_saturation", true, -1},
     {"water_mol", "/moles", true, 0},
@@ -43,6 +43,8 @@ constexpr std::array<Attribute, 11> attributes{{
     {"permeability_x_m2", "/rock/permeability", false, 0},
     {"permeability_y_m2", "/rock/permeability", false, 1},
     {"permeability_z_m2", "/rock/permeability", false, 2},
+    {"pore_volume_m3", "/rock/pore_volume", false, -1},
+    {"depth_m", "/grid/depth", false, -1},
     {"active", "/rock/active", false, -1},
 }};
 

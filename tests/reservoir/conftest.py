@@ -9,10 +9,11 @@ import pytest
 
 @dataclass
 class Outcome:
-    """The summary's figures by name, all that was printed, and the final moles with a row for each cell."""
+    """The summary's figures by name, its text, the warnings, and the final moles with a row for each cell."""
 
     figures: dict
     text: str
+    warnings: list
     moles: np.ndarray
 
     def __getitem__(self, name):
@@ -38,11 +39,12 @@ def reservoir(build, run, tmp_path):
 
     def simulate(*options, ranks=1):
         state = tmp_path / f"state{next(numbers)}.bin"
-        text = run(build.program("reservoir"), *words(options), "-ts_view_solution", f"binary:{state.name}",
-                   ranks=ranks if ranks > 1 else None).stdout
-        figures = dict(re.findall(r"^(\w[\w ]*): (.*)$", text, re.MULTILINE))
+        result = run(build.program("reservoir"), *words(options), "-ts_view_solution", f"binary:{state.name}",
+                     ranks=ranks if ranks > 1 else None)
+        figures = dict(re.findall(r"^(\w[\w ]*): (.*)$", result.stdout, re.MULTILINE))
         count = 4 * np.prod([int(size) for size in figures["grid"].split()])
-        return Outcome(figures, text, np.frombuffer(state.read_bytes()[-8 * count:], ">f8").reshape(-1, 4))
+        return Outcome(figures, result.stdout, re.findall(r"^warning: (.*)$", result.stderr, re.MULTILINE),
+                       np.frombuffer(state.read_bytes()[-8 * count:], ">f8").reshape(-1, 4))
 
     return simulate
 

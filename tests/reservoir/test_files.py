@@ -12,7 +12,8 @@ import pytest
 SMALL = "-reservoir_grid 12,9,1"
 BOX = "-reservoir_rock_dims 5,4,3 -ts_max_time 3"
 UNITS = {"time": "day", "moles": "mol", "pressure": "Pa", "oil_saturation": "1", "rock/porosity": "1",
-         "rock/permeability": "m2", "rock/active": "1", "grid/x": "m", "grid/y": "m", "grid/z": "m"}
+         "rock/permeability": "m2", "rock/active": "1", "grid/x": "m", "grid/y": "m", "grid/z": "m",
+         "grid/depth": "m", "rock/pore_volume": "m3", "rock/transmissibility": "m3"}
 
 
 def test_the_result_file_is_as_documented_on_any_number_of_ranks(reservoir, tmp_path):

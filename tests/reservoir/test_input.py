@@ -17,7 +17,7 @@ WELLS = "version 1\n# day i j k rate methane decane co2\n0 1 1 1 0.01 0 0 1\n0.1
     ("-reservoir_wells missing.txt", "missing.txt"),
     ("-reservoir_well_rat 5", "no option -reservoir_well_rat"),
     ("-ts_max_time -1", "-ts_max_time must be positive"),
-    ("-snes_atol 1e-20 -ts_max_reject 1", "with -snes_atol 1e-20"),
+    ("-snes_atol 1e-20 -ts_max_reject 1", "mol/day, with -snes_atol 1e-20"),
     ("-ts_dt -1", "-ts_dt must be positive"),
     ("-pc_type cpr -pc_cpr_lag 0", "-pc_cpr_lag must be at least 1"),
     ("-da_refine 1", "use -reservoir_grid"),
@@ -56,3 +56,12 @@ def test_a_well_file_may_be_saved_as_windows_does(reservoir, tmp_path):
         outcomes.append(reservoir(SMALL, "-reservoir_wells wells.txt"))
     assert all(outcome.distance(outcomes[0]) == 0 for outcome in outcomes)
     assert outcomes[0]["final day"] == 0.25
+
+
+def test_a_well_file_may_have_eclipse_comments_and_a_shut_well_without_a_composition(reservoir, tmp_path):
+    outcomes = []
+    for ending in ("0.1 1 1 1 0 0 0 1\n", "-- shut in\n0.1 1 1 1 0 0 0 0--for good\n"):
+        (tmp_path / "wells.txt").write_text(WELLS + ending)
+        outcomes.append(reservoir(SMALL, "-reservoir_wells wells.txt"))
+    assert outcomes[1].distance(outcomes[0]) == 0 and outcomes[1].imbalance < 1e-6
+    assert outcomes[1].figures["wells"] == "2 from wells.txt"

@@ -5,6 +5,7 @@ import pytest
 
 LONG = "-reservoir_case long -pc_type cpr"
 SMALL = "-reservoir_grid 12,9,1"
+AUTOMATIC = "steps with automatic pressure correction"
 CO2_VOLUME, OIL_VOLUME = 7.8396695039e-05, 1.5072728393e-04  # m3/mol at 15 MPa
 CO2, OIL = np.array([0, 0.001, 0.001, 0.998]), np.array([0, 0.3, 0.6, 0.1])
 
@@ -54,8 +55,43 @@ def test_a_step_that_leaves_the_domain_is_retried(reservoir, solver):
 
 def test_an_overfilled_reservoir_stops_with_a_message_and_keeps_its_results(refusal, tmp_path):
     options = "-reservoir_grid 3,2,1 -reservoir_output_interval 1 -reservoir_output full.h5"
-    assert "full.h5.partial" in refusal(LONG, options)
+    message = refusal(LONG, options)
+    assert "the closed reservoir is overfilled" in message and "full.h5.partial" in message
     assert len(history(tmp_path / "full.h5.partial")[0]) > 5
+
+
+@pytest.mark.parametrize("rate, place", [(3e4, "."), (1e9, "."), (3, " around a well.")])
+def test_overfilling_is_named_with_the_pore_volume(refusal, tmp_path, rate, place):
+    (tmp_path / "tank.inc").write_text("DIMENS\n 3 1 1 /\nDXV\n 0.1 500 499.9 /\nDYV\n 20 /\nDZV\n 5 /\n"
+                                       "PORO\n 3*0.1 /\nPERMX\n 3*50 /\n" + ("MULTX\n 0 1 1 /\n" if rate == 3 else ""))
+    message = refusal("-reservoir_rock tank.inc -reservoir_well_rate", rate)
+    assert f"the closed reservoir is overfilled{place} Nothing can leave its 10000 m3 of pores" in message
+    assert "DIVERGED" not in message
+
+
+@pytest.mark.parametrize("solver", ["newtonls", "newtonpod"])
+def test_month_long_steps_turn_the_pressure_correction_on(reservoir, tmp_path, solver):
+    (tmp_path / "field.inc").write_text("DIMENS\n 7 6 3 /\nDXV\n 7*240 /\nDYV\n 6*260 /\nDZV\n 6 9 14 /\n"
+                                        "PERMX\n 42*350 42*90 42*220 /\nPORO\n 126*0.22 /\n")
+    (tmp_path / "wells.txt").write_text("0 1 1 1 1500 0 0 1\n")
+    options = ("-reservoir_rock field.inc -reservoir_wells wells.txt -ts_dt 30 -ts_max_time 120 -snes_type", solver)
+    automatic, always = reservoir(*options), reservoir(*options, "-reservoir_pressure_correction")
+    assert (automatic["steps"], automatic["rejected steps"], automatic[AUTOMATIC]) == (4, 0, 4)
+    assert automatic["nonlinear iterations"] <= always["nonlinear iterations"] + 6
+    assert automatic["highest pressure MPa"] == pytest.approx(always["highest pressure MPa"], abs=1e-5)
+    never = reservoir(*options, "-reservoir_pressure_correction 0 -ts_max_steps 1")
+    assert never["rejected steps"] > 0 and AUTOMATIC not in never.figures
+
+
+@pytest.mark.parametrize("solver", ["-snes_type newtonls", "", "-snes_newtonpod_algorithm ritschel"])
+def test_short_steps_leave_the_pressure_correction_off(reservoir, solver):
+    assert AUTOMATIC not in reservoir("-reservoir_grid 30,20,1 -pc_type cpr", solver).figures
+
+
+def test_a_long_first_step_is_not_cut_to_the_default_limit(reservoir):
+    options = (LONG, "-reservoir_grid 12,9,1 -reservoir_well_rate 0.001 -ts_dt 30 -ts_max_steps 2")
+    assert reservoir(*options)["final day"] == 60
+    assert reservoir(*options, "-ts_adapt_dt_max 10")["final day"] == 20
 
 
 def test_five_years_on_pure_decane_make_no_methane(reservoir):

@@ -1,4 +1,4 @@
-newtonpod_add_gtest(rock_reader SOURCES reader_test.cpp LIBRARIES reservoir_rock_core)
+newtonpod_add_gtest(rock_reader SOURCES deck_test.cpp geometry_test.cpp reader_test.cpp LIBRARIES reservoir_rock_core)
 newtonpod_add_gtest(rock_ranks SOURCES rock_test.cpp LIBRARIES reservoir_rock RANKS 1 3)
 
 add_executable(dump_rock dump_rock.cpp)

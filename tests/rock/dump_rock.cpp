@@ -2,8 +2,8 @@
 //
 //   dump_rock [ni,nj,nk] FILE...
 //
-// The output is the size, the cell widths along each axis in metres, and a line for each cell: active, porosity, and
-// three permeabilities in m2.
+// The output is the size, the cell widths along each axis in metres, and a line for each cell: active, porosity, three
+// permeabilities in m2, depth in m, net-to-gross, the multiplier of the pore volume, and those of three faces.
 #include "rock/reader.hpp"
 
 #include <cstdio>
@@ -29,7 +29,12 @@ int main(int argc, char **argv)
     for_each_cell({{}, field.size()}, [&](const Triple &index) {
       const RockCell cell = field.cell(index);
       const auto &[kx, ky, kz] = cell.permeability;
-      std::printf("%d %.17g %.17g %.17g %.17g\n", cell.active ? 1 : 0, cell.porosity, kx, ky, kz);
+      const auto &[mx, my, mz] = cell.face_multipliers;
+      std::printf("%d", cell.active ? 1 : 0);
+      for (const double value :
+           {cell.porosity, kx, ky, kz, cell.depth, cell.net_to_gross, cell.pore_multiplier, mx, my, mz})
+        std::printf(" %.17g", value);
+      std::printf("\n");
     });
   } catch (const std::exception &error) {
     std::fprintf(stderr, "%s\n", error.what());

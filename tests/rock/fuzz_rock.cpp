@@ -37,6 +37,9 @@ bool is_sound(const RockField &field)
     any_active = any_active || cell.active;
     sound = sound && cell.porosity >= 0 && cell.porosity <= 1 && cell.active == field.why_inactive(index).empty();
     for (const double permeability : cell.permeability) sound = sound && permeability >= 0 && permeability < 1;
+    for (const double factor : cell.face_multipliers) sound = sound && factor >= 0 && std::isfinite(factor);
+    const double pore_factor = cell.net_to_gross * cell.pore_multiplier;
+    sound = sound && std::isfinite(cell.depth + pore_factor) && pore_factor > 0;
   });
   return sound && any_active;
 }
@@ -52,6 +55,7 @@ bool check(const std::string &input)
   if ((input[0] & 1) != 0) request.paths.emplace_back("b");
   if ((input[0] & 2) != 0) request.size = {2, 1, 2};
   if ((input[0] & 4) != 0) request.uniform_porosity = 0.2;
+  if ((input[0] & 8) != 0) request.uniform_size = {5, 4, 3};
   try {
     require(is_sound(read_rock(request, files)), "the field is not sound", input);
     return true;
@@ -87,6 +91,16 @@ const std::vector<std::string> samples{
     "2TITLE\n a field\nEQUALS\n PERMX 5 /\n 'PORO' .1 /\n PORO .3 1 1 1 1 2 2 /\n/\nCOPY\n PERMX PERMZ /\n/\n"
     "BOX\n 1 2 1 1 1 1 /\nMULTIPLY\n PERMZ 0.1 /\n/\nPERMX\n 1 2 /\nENDBOX\nSATNUM\n 4*1 /\nRPTGRID\n PORO /\n"
     "FAULTS\n F 1 1 1 1 1 2 X /\n/\nGRIDUNIT\n FEET /\n",
+    "0RUNSPEC ====\nTITLE\n a deck\nDIMENS\n 2 1 2 /\nEQLOPTS\n 'THPRES' /\nGRIDOPTS\n YES 2 /\nPATHS\n 'P' '.' "
+    "/\n/\nFIELD\n"
+    "GRID\nEQUALS\n DX 9 /\n PERMX 5 /\n PORO .2 /\n/\nTOPS\n 10 11 /\nNTG\n 2* .5 .01 /\nMULTNUM\n 1 2 2 1 /\n"
+    "MULTIREG\n MULTX 3 2 /\n/\nCOPYREG\n PORO MULTPV 1 M /\n/\nMINPV\n .01 /\nSKIP\nNNC\nENDSKIP\nEDIT\nMULTX\n 4*2 "
+    "/\n"
+    "PROPS\nINCLUDE\n '$P/b' /\nINCLUDE\n c /\nSCHEDULE\nGCONPROD\n FIELD /\n/\nMULTZ\n 4*0 /\nEND\n"
+    "|SWOF\n 0 1 /\nRPTPROPS\n PORO /\nOPERATE\n SWL 6* MULTA SWU 1 0 /\n/\nMAXVALUE\n PORO .1 /\n/\n",
+    "0SPECGRID\n 2 1 2 1 F /\nCOORD\n 0 0 0 0 0 9 5 0 0 5 0 9 9 0 0 9 0 9\n 0 4 0 0 4 9 5 4 0 5 4 9 9 4 0 9 4 9 /\n"
+    "ZCORN\n 0 1 1 2 0 1 1 2 3 4 4 5 3 4 4 5 3 4 4 5 3 4 4 5 5 6 6 7 5 6 6 7 /\nPERMX\n 4*7 /\nPORO\n 4*.3 /\nPINCH\n "
+    "/\n",
     "31 2 3 4\r\n5.0E+00 6 7 8\r\n4*0.5|0.1 0.2\t0.3 0\n",
 };
 
@@ -113,7 +127,14 @@ const std::vector<std::string> fragments{"/",
                                          "INCLUDE a /\n",
                                          "INCLUDE b /\n",
                                          "DIMENS 9 9 9 /\n",
-                                         " ACTNUM "};
+                                         " ACTNUM ",
+                                         "\nPROPS\n",
+                                         "\nGRID ",
+                                         "\nEDIT\n",
+                                         "\nSCHEDULE\n",
+                                         "\nNNC\n",
+                                         "\nRPTSOL\n",
+                                         "\nCOPY\n SATNUM MULTNUM /\n/\n"};
 
 void mutate(std::string &input, std::mt19937 &random)
 {

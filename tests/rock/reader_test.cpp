@@ -1,64 +1,10 @@
 // The SPE10 and Eclipse readers: what they read, however it was saved, and what they refuse.
-#include "memory_files.hpp"
-#include "rock/reader.hpp"
-
-#include <gmock/gmock.h>
-
-#include <cmath>
+#include "reading.hpp"
 
 namespace reservoir
 {
 namespace
 {
-
-using testing::ElementsAre;
-using testing::HasSubstr;
-using testing::StartsWith;
-using Values = std::vector<double>;
-
-// Reads the file "a", which may include the others.
-RockField read(const std::string &content, MemoryFiles::Contents others = {}, RockRequest request = {})
-{
-  others["a"] = content;
-  if (request.paths.empty()) request.paths = {"a"};
-  return read_rock(request, MemoryFiles(std::move(others)));
-}
-
-std::string error_of(const std::string &content, const MemoryFiles::Contents &others = {},
-                     const RockRequest &request = {})
-{
-  try {
-    read(content, others, request);
-  } catch (const RockError &error) {
-    return error.what();
-  }
-  return "no error";
-}
-
-Values porosity(const RockField &field)
-{
-  Values values;
-  for_each_cell({{}, field.size()}, [&](const Triple &index) { values.push_back(field.cell(index).porosity); });
-  return values;
-}
-
-// In mD, rounded to undo the change of unit.
-Values permeability(const RockField &field, int axis)
-{
-  Values values;
-  for_each_cell({{}, field.size()}, [&](const Triple &index) {
-    values.push_back(std::round(field.cell(index).permeability.at(axis) / 9.869233e-16 * 1e6) / 1e6);
-  });
-  return values;
-}
-
-std::string replaced(std::string string, const std::string &from, const std::string &to)
-{
-  EXPECT_THAT(string, HasSubstr(from));
-  for (std::size_t at = 0; (at = string.find(from, at)) != std::string::npos; at += to.size())
-    string.replace(at, from.size(), to);
-  return string;
-}
 
 std::string utf16(const std::string &latin1, bool little)
 {
@@ -87,16 +33,6 @@ std::vector<std::string> encodings_of(const std::string &plain)
           "\xFE\xFF" + utf16(latin1, false)};
 }
 
-const std::string size = "DIMENS\n 2 1 2 /\n";                                           // lines 1 and 2
-const std::string clean = size + "PERMX\n 100 100 2.5 40 /\nPORO\n 0.1 0.2 0.2 0.3 /\n"; // lines 1 to 6
-
-void expect_clean(const RockField &field)
-{
-  EXPECT_EQ(field.size(), (Triple{2, 1, 2}));
-  EXPECT_EQ(permeability(field, 0), (Values{100, 100, 2.5, 40}));
-  EXPECT_EQ(porosity(field), (Values{0.1, 0.2, 0.2, 0.3}));
-}
-
 TEST(Eclipse, StatesWhatItAssumes)
 {
   const RockField field = read(clean);
@@ -119,9 +55,9 @@ TEST(Eclipse, ReadsEveryEncoding)
 
 TEST(Eclipse, CountsLinesInEveryEncoding)
 {
-  for (const std::string &bytes : encodings_of(clean + "NTG\n")) {
+  for (const std::string &bytes : encodings_of(clean + "NNC\n")) {
     const bool commented = bytes.find('-') != std::string::npos;
-    EXPECT_THAT(error_of(bytes), StartsWith(commented ? "a:8: NTG" : "a:7: NTG"));
+    EXPECT_THAT(error_of(bytes), StartsWith(commented ? "a:8: NNC" : "a:7: NNC"));
   }
 }
 
@@ -207,7 +143,7 @@ TEST(Eclipse, InactiveCellsHoldNoRock)
   EXPECT_EQ(porosity(field), (Values{0.1, 0.2, 0, 0.3}));
   EXPECT_EQ(permeability(field, 2), (Values{100, 100, 0, 40}));
   EXPECT_FALSE(field.cell({0, 0, 1}).active);
-  EXPECT_EQ(field.why_inactive({0, 0, 1}), "a:9");
+  EXPECT_EQ(field.why_inactive({0, 0, 1}), "a:9: ACTNUM");
   EXPECT_EQ(field.why_inactive({1, 0, 1}), "");
 }
 
@@ -228,19 +164,6 @@ TEST(Eclipse, TakesTheSizeAndPorosityFromOptions)
   EXPECT_EQ(porosity(read(clean, {}, {{}, {}, 0.25})), Values(4, 0.25));
   EXPECT_THAT(error_of(clean, {}, {{}, {3, 1, 1}}),
               "a:2: DIMENS gives 2 x 1 x 2 cells, but -reservoir_rock_dims gives 3 x 1 x 1");
-}
-
-struct Fault {
-  std::string content;
-  int line;
-  const char *cause;
-};
-
-void expect_refused(const std::vector<Fault> &faults, const RockRequest &request = {})
-{
-  for (const auto &[content, line, cause] : faults)
-    EXPECT_THAT(error_of(content, {}, request), testing::AllOf(StartsWith(text("a:", line, ": ")), HasSubstr(cause)))
-        << content.substr(0, 200);
 }
 
 TEST(Eclipse, RefusesBadValues)
@@ -316,17 +239,16 @@ TEST(Eclipse, RefusesBadStructure)
 TEST(Eclipse, RefusesByNameWhatWouldAffectTheResult)
 {
   for (const std::string keyword :
-       {"COORD", "ZCORN", "NTG", "MULTX", "MULTZ-", "MULTPV", "MULTFLT", "MINPV", "TRANX", "NNC", "LAB", "SWOF"}) {
+       {"GDFILE", "MULTZ-", "MULTFLT", "MULTREGT", "MINPVV", "PORV", "TRANX", "NNC", "CARFIN", "LAB", "SWOF"}) {
     EXPECT_THAT(error_of(clean + keyword + "\n 4*1 /"), StartsWith("a:7: " + keyword + " is not supported"));
     EXPECT_THAT(error_of(text(clean, "EQUALS\n ", keyword, " 1 /\n/")), HasSubstr(keyword + " is not supported"));
   }
   expect_refused({
       {clean + "PREMY\n 4*1 /", 7, "'PREMY' is not known"},
       {clean + "FIP,NUM\n 4*1 /", 7, "is not known"},
-      {clean + "COPY\n PORO NTG /\n/", 8, "NTG is not supported"},
+      {clean + "COPY\n PORO PORV /\n/", 8, "PORV is not supported"},
       {"SPECGRID\n 2 1 2 1 T /", 2, "only Cartesian"},
       {clean + "DX\n 1 2\n 1 3 /", 9, "it may vary only with i"},
-      {clean + "TOPS\n 900 910 /", 8, "only flat layers"},
       {clean + "GDORIENT\n INC INC INC UP /", 8, "only the order"},
       {"DIMENS\n 1 1 3 /\nPINCH\n 1 /\nEQUALS\n PERMX 1 /\n PORO 0.1 /\n ACTNUM 0 1 1 1 1 2 2 /\n/", 4, "PINCH would"},
   });
@@ -342,7 +264,7 @@ TEST(Eclipse, BoundsIncludes)
   for (int n = 0; n < 40; ++n) chain[text("f", n)] = text("INCLUDE f", n + 1, " /\n");
   for (int n = 0; n < 30; ++n) tree[text("f", n)] = chain[text("f", n)] + chain[text("f", n)];
   EXPECT_THAT(error_of("INCLUDE f0 /", chain), HasSubstr("deeper than 32"));
-  EXPECT_THAT(error_of("INCLUDE f0 /", tree), HasSubstr("more than 1000 times"));
+  EXPECT_THAT(error_of("INCLUDE f0 /", tree), HasSubstr("more than 10000 times"));
 }
 
 const std::string bare_permeability = "100 100 2.5 40\n1 2 3 4 5\n6 7 8\n", bare_porosity = "0.1 0.2 0.2 0.3\n";

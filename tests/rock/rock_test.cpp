@@ -198,7 +198,7 @@ TEST_F(RockTest, EachRankGetsItsPatchOfTheChosenBox)
 
 TEST_F(RockTest, EveryRankLearnsOfABadFile)
 {
-  EXPECT_PETSC_ERROR(load_file(numbered + "NTG\n"), ".grdecl:9: NTG is not supported");
+  EXPECT_PETSC_ERROR(load_file(numbered + "NNC\n"), ".grdecl:9: NNC is not supported");
   EXPECT_PETSC_ERROR(load("-reservoir_rock absent.grdecl"), "absent.grdecl: cannot open");
   EXPECT_PETSC_ERROR(load("-reservoir_rock ."), "not a regular file");
 }

@@ -14,7 +14,7 @@ from support import harness
 NAME = " R&D <5%> é run"
 ROCK = ("DIMENS\n 4 3 2 /\nDXV\n 4 5 6 7 /\nPERMX\n" + " ".join(str(10 * n) for n in range(1, 25)) + " /\nPORO\n" +
         " ".join(f"0.{n}" for n in range(11, 35)) + " /\nCOPY\n PERMX PERMY /\n PERMX PERMZ /\n/\n"
-        "MULTIPLY\n PERMY 2 /\n PERMZ 0.1 /\n/\nACTNUM\n 6*1 0 17*1 /\n")
+        "MULTIPLY\n PERMY 2 /\n PERMZ 0.1 /\n/\nACTNUM\n 6*1 0 17*1 /\nTOPS\n" + " 500 501 502.25 503.75" * 3 + " /\n")
 
 
 @pytest.fixture(scope="module")
@@ -32,7 +32,8 @@ def result(build, tmp_path_factory):
 def stored(result):
     with h5py.File(result) as file:
         return {name: file[name][()] for name in ("time", "pressure", "oil_saturation", "moles", "grid/x", "grid/y",
-                                                  "grid/z", "rock/porosity", "rock/permeability", "rock/active")}
+                                                  "grid/z", "rock/porosity", "rock/permeability", "rock/active",
+                                                  "rock/pore_volume", "grid/depth")}
 
 
 @pytest.fixture(scope="module")
@@ -56,7 +57,8 @@ def test_the_xdmf_library_reads_every_frame(build, run, result, stored):
     for n, frame in enumerate(frames):
         assert frame.pop("time") == pytest.approx(stored["time"][n], rel=1e-14)
         expected = {"pressure_Pa": stored["pressure"][n], "oil_saturation": stored["oil_saturation"][n],
-                    "porosity": stored["rock/porosity"], "active": stored["rock/active"]}
+                    "porosity": stored["rock/porosity"], "active": stored["rock/active"],
+                    "pore_volume_m3": stored["rock/pore_volume"], "depth_m": stored["grid/depth"]}
         for m, axis in enumerate("xyz"):
             expected |= {axis: stored[f"grid/{axis}"], f"permeability_{axis}_m2": stored["rock/permeability"][..., m]}
         for m, component in enumerate(["water", "methane", "decane", "co2"]):
@@ -78,25 +80,35 @@ def test_one_command_draws_a_picture(build, run, result):
 
 
 @pytest.mark.parametrize("plane, cut, downwards", [
-    ("k=1", lambda cells: cells[0].T, False),
+    ("k=1", lambda cells: cells[0], False),
     ("j=2", lambda cells: cells[:, 1], True),
     ("i=4", lambda cells: cells[:, :, 3], True),
 ])
 def test_the_panels_show_the_stored_values(plot, result, stored, plane, cut, downwards):
     figure = plot.draw(plot.read_section(result, plot.Plane.parse(plane), [0.21, 0.7]))
-    panels = [axes for axes in figure.axes if axes.get_title()]
-    assert [axes.get_title() for axes in panels[:4]] == ["porosity", "permeability", "day 0.2", "day 0.7"]
-    fields = [stored["rock/porosity"], stored["rock/permeability"][..., 0], *stored["oil_saturation"][[2, 7]],
-              *stored["pressure"][[2, 7]] / 1e6]
+    panels = {" ".join(axes.get_title().split()): axes for axes in figure.axes}
+    fields = {"porosity": stored["rock/porosity"],
+              "permeability along x (mD)": stored["rock/permeability"][..., 0] / 9.869233e-16}
+    for day, frame in ((0.2, 2), (0.7, 7)):
+        fields[f"oil saturation, day {day}"] = stored["oil_saturation"][frame]
+        fields[f"pressure (MPa), day {day}"] = stored["pressure"][frame] / 1e6
     assert len(panels) == len(fields)
-    for axes, field in zip(panels, fields):
-        expected = cut(np.where(stored["rock/active"] == 1, field, np.nan))
-        np.testing.assert_array_equal(axes.collections[0].get_array().filled(np.nan).ravel(), expected.ravel())
-        assert axes.collections[0].get_coordinates().shape[:2] == (expected.shape[0] + 1, expected.shape[1] + 1)
-        assert axes.yaxis_inverted() == downwards
-    assert panels[-1].get_title() == f"{np.nanmin(expected):.2f} – {np.nanmax(expected):.2f}"
-    assert [axes.get_ylabel() for axes in figure.axes if axes not in panels] == [
-        "porosity (fraction)", "permeability along x (m²)", "oil saturation (fraction)", "pressure (MPa)"]
+    for title, field in fields.items():
+        axes = panels.get(title) or panels[title.replace(",", "")]
+        mesh, expected = axes.collections[0], cut(np.where(stored["rock/active"] == 1, field, np.nan))
+        np.testing.assert_array_equal(mesh.get_array().filled(np.nan).ravel(), expected.ravel())
+        assert mesh.get_coordinates().shape[:2] == (expected.shape[0] + 1, expected.shape[1] + 1)
+        assert axes.yaxis_inverted() == downwards and not axes.xaxis_inverted()
+        if title.startswith("pressure"):
+            assert mesh.get_clim() == (np.nanmin(expected), np.nanmax(expected))
+    assert figure.axes[-1].get_xlabel() == ("y (m)" if plane == "i=4" else "x (m)")
+
+
+def test_a_section_follows_the_dip(plot, result):
+    across, depth = plot.read_section(result, plot.Plane.parse("j=1")).corners
+    np.testing.assert_allclose(across[0], [0, 4, 9, 15, 22])
+    np.testing.assert_allclose(depth[0], 500 + (across[0] - 2) * 0.227, atol=0.05)
+    np.testing.assert_allclose(np.diff(depth, axis=0), 0.6096)
 
 
 @pytest.mark.parametrize("arguments, message", [

@@ -49,6 +49,8 @@ def test_a_bad_file_ends_every_rank_with_one_message(build, run, tmp_path, conte
         os.mkfifo(tmp_path / "bad.grdecl")
     else:
         (tmp_path / "bad.grdecl").write_text(content)
-    result = run(build.program("reservoir"), "-reservoir_rock", "bad.grdecl", ranks=3, check=False, timeout=60)
+    (tmp_path / "wells.txt").write_text("0 4 3 1 0.1 0 0 1\n")
+    result = run(build.program("reservoir"), "-reservoir_rock", "bad.grdecl", "-reservoir_wells", "wells.txt", ranks=3,
+                 check=False, timeout=60)
     assert result.returncode == 1
     assert result.stderr.count(message) == 1, result.stderr

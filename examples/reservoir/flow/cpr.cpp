@@ -87,6 +87,26 @@ RESERVOIR_KERNEL void substitute_back(const Grid &grid, const Coupling &coupling
   }
 }
 
+PetscErrorCode read_options(MPI_Comm comm, const char *prefix, PetscInt &lag)
+{
+  std::array<char, 64> listed_only{}; // the inner solvers read these themselves
+  PetscFunctionBeginUser;
+  PetscOptionsBegin(comm, prefix, "Constrained pressure residual preconditioner (-pc_type cpr)", "PC");
+  PetscCall(PetscOptionsInt("-pc_cpr_lag",
+                            "Set-ups that one pressure factorisation serves, while the time step stays the same",
+                            nullptr, lag, &lag, nullptr));
+  for (const auto &[name, help, fallback] :
+       {std::array{"-cpr_pressure_ksp_type", "Of the pressure solver, which takes all KSP options with this prefix",
+                   "preonly"},
+        std::array{"-cpr_pressure_pc_type", "Of the pressure solver; hypre or gamg on a large grid", "lu"},
+        std::array{"-cpr_smoother_pc_type",
+                   "A second stage on the whole system, which takes all PC options with this prefix", "none"}})
+    PetscCall(PetscOptionsString(name, help, nullptr, fallback, listed_only.data(), listed_only.size(), nullptr));
+  PetscOptionsEnd();
+  PetscCheck(lag >= 1, comm, PETSC_ERR_USER_INPUT, "-pc_cpr_lag must be at least 1");
+  PetscFunctionReturn(success);
+}
+
 class Cpr
 {
 public:
@@ -137,12 +157,7 @@ PetscErrorCode Cpr::create(PC pc)
   }
 
   PetscCall(PCGetOptionsPrefix(pc, &prefix));
-  PetscOptionsBegin(grid.comm, prefix, "Constrained pressure residual preconditioner", "PC");
-  PetscCall(PetscOptionsInt("-pc_cpr_lag",
-                            "Set-ups that one pressure factorisation serves, while the time step stays the same",
-                            nullptr, lag_, &lag_, nullptr));
-  PetscOptionsEnd();
-  PetscCheck(lag_ >= 1, grid.comm, PETSC_ERR_USER_INPUT, "-pc_cpr_lag must be at least 1");
+  PetscCall(read_options(grid.comm, prefix, lag_));
 
   PetscCall(DMDACreateCompatibleDMDA(grid.dm, 1, dm_.out()));
   PetscCall(DMSetMatType(dm_, MATAIJ));
@@ -335,6 +350,12 @@ PetscErrorCode create_cpr(PC pc)
 PetscErrorCode register_cpr()
 {
   return PCRegister("cpr", create_cpr);
+}
+
+PetscErrorCode list_cpr_options(MPI_Comm comm)
+{
+  PetscInt lag = 1;
+  return read_options(comm, nullptr, lag);
 }
 
 PetscErrorCode attach_flow(Mat matrix, Flow &flow)

@@ -47,6 +47,26 @@ int index_in(const CellBox &box, Triple cell)
   return static_cast<int>(cell_offset(box.size, cell));
 }
 
+// Between a cell and the next along an axis.
+struct Link {
+  double transmissibility; // m3
+  double drop;             // m, of the next cell below the first
+};
+
+// Where a layer dips, the path between two centres is longer and meets the face at an angle. Each takes a factor of the
+// cosine, as in Eclipse.
+Link link(const RockCell &first, const RockCell &next, int axis, double area, double width, double next_width)
+{
+  const bool vertical = axis == 2;
+  const auto half = [&](const RockCell &cell, double length) {
+    return 2 * cell.permeability[axis] / length * (vertical ? 1 : cell.net_to_gross);
+  };
+  const double one = half(first, width), other = half(next, next_width), distance = (width + next_width) / 2;
+  const double harmonic = one * other > 0 ? one * other / (one + other) : 0;
+  const double drop = vertical ? distance : next.depth - first.depth, slope = vertical ? 0 : drop / distance;
+  return {area * harmonic * first.face_multipliers[axis] / (1 + slope * slope), drop};
+}
+
 } // namespace
 
 int Grid::row_of(const Triple &cell) const
@@ -79,11 +99,18 @@ PetscErrorCode Grid::create(MPI_Comm grid_comm, const GridSettings &settings, co
     const int index = index_in(ghosted, cell);
     RockCell &here = patch[index];
     const double volume = cell_sizes[0][cell[0]] * cell_sizes[1][cell[1]] * cell_sizes[2][cell[2]];
-    if (here.active) here.porosity = std::max(here.porosity, settings.porosity_floor);
-    else inactive.push_back(index);
-    pore_volume.push_back(here.active ? here.porosity * volume : 1);
+    const bool own = row_of(cell) >= 0;
+    if (here.active && here.porosity < settings.porosity_floor) {
+      here.porosity = settings.porosity_floor;
+      raised_porosities += own ? 1 : 0;
+    }
+    if (!here.active) inactive.push_back(index);
+    pore_volume.push_back(here.active ? here.porosity * volume * here.net_to_gross * here.pore_multiplier : 1);
+    if (own && here.active) total_pore_volume += pore_volume.back();
     global_index.push_back(index);
   });
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &total_pore_volume, 1, MPI_DOUBLE, MPI_SUM, comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &raised_porosities, 1, MPI_INT64_T, MPI_SUM, comm));
 
   ISLocalToGlobalMapping mapping = nullptr;
   PetscCall(DMGetLocalToGlobalMapping(dm, &mapping));
@@ -123,19 +150,17 @@ PetscErrorCode Grid::distribute()
 
 void Grid::connect(const CellBox &ghosted, const std::vector<RockCell> &patch, double gravity)
 {
-  const auto connection = [&](const Triple &cell, const Triple &other, int axis) {
+  const auto link_after = [&](const Triple &cell, int axis) {
     const int across = (axis + 1) % 3, up = (axis + 2) % 3;
-    const double area = cell_sizes[across][cell[across]] * cell_sizes[up][cell[up]];
-    const double width = cell_sizes[axis][cell[axis]], other_width = cell_sizes[axis][other[axis]];
-    const int neighbour = index_in(ghosted, other);
-    const double half = 2 * patch[index_in(ghosted, cell)].permeability[axis] / width;
-    const double other_half = 2 * patch[neighbour].permeability[axis] / other_width;
-    const double harmonic = half * other_half > 0 ? half * other_half / (half + other_half) : 0;
-    const double drop = (other[2] - cell[2]) * (width + other_width) / 2;
-    return Connection{seconds_per_day * area * harmonic, gravity * drop, neighbour, row_of(other) < 0};
+    Triple next = cell;
+    ++next[axis];
+    return link(patch[index_in(ghosted, cell)], patch[index_in(ghosted, next)], axis,
+                cell_sizes[across][cell[across]] * cell_sizes[up][cell[up]], cell_sizes[axis][cell[axis]],
+                cell_sizes[axis][next[axis]]);
   };
   const auto column = [&](const Connection &face) { return global_index[face.neighbour]; };
 
+  transmissibility.assign(3 * cell_count(owned.size), 0);
   for_each_cell(owned, [&](const Triple &cell) {
     const int index = index_in(ghosted, cell);
     const int first = static_cast<int>(connections.size());
@@ -145,7 +170,10 @@ void Grid::connect(const CellBox &ghosted, const std::vector<RockCell> &patch, d
         Triple other = cell;
         other[axis] += step;
         if (other[axis] < 0 || other[axis] >= size[axis]) continue;
-        connections.push_back(connection(cell, other, axis));
+        const Link face = link_after(std::min(cell, other), axis);
+        connections.push_back({seconds_per_day * face.transmissibility, step * gravity * face.drop,
+                               index_in(ghosted, other), row_of(other) < 0});
+        if (step == 1) transmissibility[3 * rows.size() + axis] = face.transmissibility;
         if (column(connections.back()) < global_index[index]) ++after_diagonal;
       }
     std::sort(connections.begin() + first, connections.end(),

@@ -60,10 +60,13 @@ public:
   CellBox owned;
   std::vector<Row> rows;
   std::vector<Connection> connections;
-  std::vector<RockCell> rock;         // by row, with the porosity floor applied
-  std::vector<double> pore_volume;    // m3, by local index; 1 in inactive cells
-  std::vector<PetscInt> global_index; // by local index
-  std::vector<int> inactive;          // local indices
+  std::vector<RockCell> rock;           // by row, with the porosity floor applied
+  std::vector<double> transmissibility; // m3, by row: to the next cell along i, j and k
+  std::vector<double> pore_volume;      // m3, by local index; 1 in inactive cells
+  std::vector<PetscInt> global_index;   // by local index
+  std::vector<int> inactive;            // local indices
+  double total_pore_volume = 0;         // m3, on all ranks
+  std::int64_t raised_porosities = 0;   // cells on all ranks that the floor applies to
 
 private:
   PetscErrorCode distribute();

@@ -65,7 +65,9 @@ PetscErrorCode parse_well(MPI_Comm comm, const std::vector<std::string> &words, 
   }
   well.time = numbers[0];
   well.rate = numbers[4];
-  well.fractions = {numbers[5], numbers[6], numbers[7]};
+  // A well that is shut needs no composition.
+  well.fractions =
+      well.rate == 0 ? PerComponent<double>{0, 0, 1} : PerComponent<double>{numbers[5], numbers[6], numbers[7]};
   PetscCheck(well.time >= 0, comm, PETSC_ERR_USER_INPUT, "%s: the day is negative", where);
   PetscCheck(well.rate >= 0, comm, PETSC_ERR_USER_INPUT, "%s: the rate is negative, but wells only inject", where);
   PetscCheck(are_fractions(well.fractions), comm, PETSC_ERR_USER_INPUT,
@@ -95,7 +97,7 @@ PetscErrorCode read_wells(MPI_Comm comm, const std::string &path, const Triple &
   std::istringstream lines(text);
   wells.clear();
   for (int number = 1; std::getline(lines, line); ++number) {
-    std::istringstream content(line.substr(0, line.find('#')));
+    std::istringstream content(line.substr(0, std::min(line.find('#'), line.find("--"))));
     const std::vector<std::string> words{std::istream_iterator<std::string>(content), {}};
     if (words.empty()) continue;
     WellSetting well{};

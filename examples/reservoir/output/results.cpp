@@ -28,12 +28,18 @@ PetscErrorCode Results::create(const std::string &path, const Flow &flow, const 
     PetscCall(file_.write(axes[axis], "m", Slab::whole({edges.size()}), edges.data()));
   }
 
-  std::vector<double> porosity, permeability, active;
-  for (const RockCell &cell : grid.rock) {
+  std::vector<double> porosity, permeability, active, depth, pore_volume;
+  for (std::size_t row = 0; row < grid.rows.size(); ++row) {
+    const RockCell &cell = grid.rock[row];
+    depth.push_back(cell.depth);
+    pore_volume.push_back(cell.active ? grid.pore_volume[grid.rows[row].cell] : 0);
     porosity.push_back(cell.porosity);
     permeability.insert(permeability.end(), cell.permeability.begin(), cell.permeability.end());
     active.push_back(cell.active);
   }
+  PetscCall(file_.write("grid/depth", "m", Slab::of_cells(grid), depth.data()));
+  PetscCall(file_.write("rock/pore_volume", "m3", Slab::of_cells(grid), pore_volume.data()));
+  PetscCall(file_.write("rock/transmissibility", "m3", Slab::of_cells(grid, 3), grid.transmissibility.data()));
   PetscCall(file_.write("rock/porosity", "1", Slab::of_cells(grid), porosity.data()));
   PetscCall(file_.write("rock/permeability", "m2", Slab::of_cells(grid, 3), permeability.data()));
   PetscCall(file_.write("rock/active", "1", Slab::of_cells(grid), active.data()));

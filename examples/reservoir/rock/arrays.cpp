@@ -1,16 +1,14 @@
 #include "arrays.hpp"
 
-#include "keywords.hpp"
-#include "record.hpp"
-
 namespace reservoir
 {
 namespace
 {
 
-// Calls store(index, entry) for each value up to the "/", and returns their number.
+// Calls store(index, entry) for each value up to the "/", and returns their number. Where `defaults` are allowed, they
+// leave their cells as they are.
 template <class Store>
-std::size_t read_values(Lexer &lexer, const std::string &keyword, std::size_t most, Store store)
+std::size_t read_values(Lexer &lexer, const std::string &keyword, std::size_t most, Store store, bool defaults = false)
 {
   std::size_t count = 0;
   while (lexer.next().is_item()) {
@@ -18,12 +16,15 @@ std::size_t read_values(Lexer &lexer, const std::string &keyword, std::size_t mo
     if (count == most && !token.starts_like_number())
       lexer.fail(text(keyword, ": expected '/' after the last value, but found ", token.shown()));
     const Repeat repeat = lexer.repeat();
-    if (repeat.value.empty()) lexer.fail(text(keyword, ": ", token.shown(), " asks for a default, and there is none"));
-    const Entry entry{lexer.number(repeat.value, keyword), token.place};
+    if (repeat.value.empty() && !defaults)
+      lexer.fail(text(keyword, ": ", token.shown(), " asks for a default, and there is none"));
+    const Entry entry{repeat.value.empty() ? 0 : lexer.number(repeat.value, keyword), token.place};
     if (repeat.count > most - count)
       lexer.fail(text(keyword, " has too many values: ", repeat.count > 1 ? "the repeat count in " : "", token.shown(),
                       " goes beyond the ", most, " expected"));
-    for (std::size_t n = 0; n < repeat.count; ++n) store(count++, entry);
+    if (repeat.value.empty()) count += repeat.count;
+    else
+      for (std::size_t n = 0; n < repeat.count; ++n) store(count++, entry);
   }
   if (lexer.token().kind == Token::Kind::end)
     lexer.fail(text(keyword, ": the file ends before the closing '/', after ", count, " of ", most, " values"));
@@ -35,7 +36,8 @@ std::size_t read_values(Lexer &lexer, const std::string &keyword, std::size_t mo
   lexer.fail(text(keyword, " has too few values: ", count, " of the ", expected, " expected"));
 }
 
-// Six limits from item `start` on. If none is given, the box is `fallback`.
+} // namespace
+
 CellBox box_of(const Record &record, std::size_t start, const CellBox &fallback, const Triple &size)
 {
   bool any = false;
@@ -61,36 +63,6 @@ CellBox box_of(const Record &record, std::size_t start, const CellBox &fallback,
   return box;
 }
 
-Property operand(const Record &record, const std::string &name)
-{
-  if (const auto property = find_property(name)) return *property;
-  if (const char *feature = unsupported_feature(name)) record.fail(text(name, " is not supported (", feature, ")"));
-  record.fail(text("'", name, "' is not a supported property"));
-}
-
-void apply_operation(const std::string &keyword, const Record &record, const CellBox &box, RockField &field)
-{
-  const bool copy = keyword == "COPY";
-  const std::string target_name = record.word(copy ? 1 : 0);
-  if (harmless_keyword(target_name) == Skip::array) return;
-  const Property target = operand(record, target_name), source = operand(record, record.word(0));
-  const double constant = copy ? 0 : record.number(1);
-  const double factor = keyword == "MULTIPLY" ? constant : 1, shift = keyword == "ADD" ? constant : 0;
-
-  const auto old_value = [&](const Triple &cell) -> double {
-    if (field.has(source))
-      if (const Entry &entry = field.entries(source)[cell_offset(field.size(), cell)]; entry.is_set())
-        return entry.value;
-    if (source == Property::actnum) return 1;
-    record.fail(text(name_of(source), " has no value yet in cell ", cell_text(cell)));
-  };
-  for_each_cell(box, [&](const Triple &cell) {
-    field.set(target, cell, {keyword == "EQUALS" ? constant : old_value(cell) * factor + shift, record.place()});
-  });
-}
-
-} // namespace
-
 CellBox read_box(Lexer &lexer, const RockField &field)
 {
   return box_of(Record(lexer, "BOX", 6), 0, {{}, field.size()}, field.size());
@@ -105,7 +77,7 @@ void read_array(Lexer &lexer, RockField &field, Property property, const CellBox
                       box.first[2] + static_cast<int>(n / layer)};
     field.set(property, cell, entry);
   };
-  const std::size_t count = read_values(lexer, keyword, expected, store);
+  const std::size_t count = read_values(lexer, keyword, expected, store, has_default(property));
   const bool top_layer_suffices = property <= Property::dz || property == Property::tops;
   if (count != expected && !(top_layer_suffices && count == layer && box.first[2] == 0))
     fail_too_few(lexer, keyword, count, expected);
@@ -125,15 +97,18 @@ void read_widths(Lexer &lexer, RockField &field, int axis)
   if (count != expected) fail_too_few(lexer, keyword, count, expected);
 }
 
-void read_operations(Lexer &lexer, RockField &field, CellBox box)
+void read_corner_points(Lexer &lexer, RockField &field, const CellBox &box)
 {
   const std::string keyword = lexer.token().word();
-  while (true) {
-    const Record record(lexer, keyword, 8);
-    if (record.empty()) return;
-    box = box_of(record, 2, box, field.size()); // a record without limits keeps those of the one before
-    apply_operation(keyword, record, box, field);
-  }
+  const Triple &size = field.size();
+  if (box.size != size) lexer.fail(text(keyword, " is not supported inside a BOX"));
+  const bool pillars = keyword == "COORD";
+  const std::size_t expected = pillars ? 6 * cell_count({size[0] + 1, size[1] + 1, 1}) : 8 * cell_count(size);
+  auto &values = pillars ? field.corner_points.pillars : field.corner_points.depths;
+  values.clear();
+  const std::size_t count =
+      read_values(lexer, keyword, expected, [&](std::size_t, const Entry &entry) { values.push_back(entry); });
+  if (count != expected) fail_too_few(lexer, keyword, count, expected);
 }
 
 } // namespace reservoir

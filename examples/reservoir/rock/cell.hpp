@@ -11,6 +11,9 @@ namespace reservoir
 // Indices (from 0) or counts along i, j and k. k points down.
 using Triple = std::array<int, 3>;
 
+// Widths along i, j and k, in metres.
+using CellSize = std::array<double, 3>;
+
 struct CellBox {
   Triple first{};
   Triple size{};
@@ -20,13 +23,18 @@ struct RockCell {
   double porosity = 0;                  // a fraction, as given: it may be zero in an active cell
   std::array<double, 3> permeability{}; // m2, along i, j and k; may be zero
   bool active = false;                  // an inactive cell has zero porosity and permeability
+  double depth = 0;                     // m, of its centre
+  double net_to_gross = 1;              // scales the pore volume, and the flow along i and j
+  double pore_multiplier = 1;
+  std::array<double, 3> face_multipliers{1, 1, 1}; // of the transmissibility to the next cell along i, j and k
 };
 
 inline constexpr double millidarcy = 9.869233e-16; // m2
+inline constexpr double foot = 0.3048;             // m
 
 // SPE10 model 2 (Christie and Blunt, 2001).
 inline constexpr Triple spe10_size{60, 220, 85};
-inline constexpr std::array<double, 3> spe10_cell_size{6.096, 3.048, 0.6096}; // m
+inline constexpr CellSize spe10_cell_size{6.096, 3.048, 0.6096}; // m
 
 inline std::size_t cell_count(const Triple &size)
 {

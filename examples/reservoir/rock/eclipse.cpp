@@ -1,11 +1,10 @@
 #include "eclipse.hpp"
 
 #include "arrays.hpp"
-#include "keywords.hpp"
-#include "record.hpp"
+#include "operations.hpp"
+#include "skipping.hpp"
 
 #include <algorithm>
-#include <filesystem>
 #include <map>
 
 namespace reservoir
@@ -13,10 +12,9 @@ namespace reservoir
 namespace
 {
 
-constexpr std::size_t deepest_include = 32;
-constexpr int most_includes = 1000;
-constexpr double foot = 0.3048;                   // m
-constexpr double default_pinch_threshold = 0.001; // in the grid's unit of length
+constexpr double barrel = 0.158987294928;          // m3
+constexpr double default_pinch_threshold = 0.001;  // in the grid's unit of length
+constexpr double default_least_pore_volume = 1e-6; // in the deck's unit of volume
 
 void read_orientation(Lexer &lexer)
 {
@@ -24,6 +22,41 @@ void read_orientation(Lexer &lexer)
   const std::array<const char *, 4> usual{"INC", "INC", "INC", "DOWN"};
   for (std::size_t n = 0; n < usual.size(); ++n)
     if (record.has(n) && record.word(n) != usual.at(n)) record.fail("only the order INC INC INC DOWN is supported");
+}
+
+// Petrel writes PINCH into every grid. The field refuses it only where it would make a connection.
+Pinch read_pinch(Lexer &lexer)
+{
+  const Record record(lexer, "PINCH", 5);
+  return {{record.has(0) ? record.number(0) : default_pinch_threshold, record.place()},
+          !record.has(1) || record.word(1) != "NOGAP"};
+}
+
+Entry read_least_pore_volume(Lexer &lexer)
+{
+  const Record record(lexer, lexer.token().word(), 1);
+  const double volume = record.has(0) ? record.number(0) : default_least_pore_volume;
+  if (volume < 0) record.fail("the pore volume is negative");
+  return {volume, record.place()};
+}
+
+// As in OPM, a deck that makes room for multiplier regions means MULTNUM where it names no set of regions.
+Property read_default_regions(Lexer &lexer)
+{
+  const Record record(lexer, "GRIDOPTS", 3);
+  return record.has(1) && record.number(1) > 0 ? Property::multnum : Property::fluxnum;
+}
+
+void read_reservoir_count(Lexer &lexer)
+{
+  const Record record(lexer, "NUMRES", 1);
+  if (record.has(0) && record.count(0) != 1) record.fail("only one reservoir is supported");
+}
+
+void skip_block(Lexer &lexer)
+{
+  lexer.skip_lines_until([](const Line &line) { return line.words[0] == "ENDSKIP"; });
+  lexer.skip_line();
 }
 
 } // namespace
@@ -39,11 +72,16 @@ EclipseReader::Handler EclipseReader::find_handler(const std::string &keyword)
     add({"DIMENS", "SPECGRID"}, [](Self &self, Lexer &lexer) { self.read_size(lexer); });
     add({"METRIC", "FIELD", "FILEUNIT", "GRIDUNIT"}, [](Self &self, Lexer &lexer) { self.read_unit(lexer); });
     add({"INCLUDE"}, [](Self &self, Lexer &lexer) { self.read_include(lexer); });
-    add({"PINCH"}, [](Self &self, Lexer &lexer) { self.read_pinch(lexer); });
+    add({"PATHS"}, [](Self &self, Lexer &lexer) { self.includes_.read_aliases(lexer); });
+    add({"SKIP", "SKIP100"}, [](Self &, Lexer &lexer) { skip_block(lexer); });
+    add({"PINCH"}, [](Self &self, Lexer &lexer) { self.field_.set_pinch(read_pinch(lexer)); });
+    add({"MINPV", "MINPORV"},
+        [](Self &self, Lexer &lexer) { self.field_.set_least_pore_volume(read_least_pore_volume(lexer)); });
+    add({"GRIDOPTS"}, [](Self &self, Lexer &lexer) { self.default_regions_ = read_default_regions(lexer); });
+    add({"NUMRES"}, [](Self &, Lexer &lexer) { read_reservoir_count(lexer); });
     add({"GDORIENT"}, [](Self &, Lexer &lexer) { read_orientation(lexer); });
     add({"END"}, [](Self &self, Lexer &) { self.ended_ = true; });
-    add({"ENDBOX", "RUNSPEC", "GRID", "EDIT", "PROPS", "REGIONS", "SOLUTION", "SUMMARY", "SCHEDULE"},
-        [](Self &self, Lexer &) { self.box_.reset(); });
+    add({"ENDBOX"}, [](Self &self, Lexer &) { self.box_.reset(); });
     add({"BOX"}, [](Self &self, Lexer &lexer) {
       self.require_size(lexer);
       self.box_ = read_box(lexer, self.field_);
@@ -52,45 +90,98 @@ EclipseReader::Handler EclipseReader::find_handler(const std::string &keyword)
       self.require_size(lexer);
       read_widths(lexer, self.field_, lexer.token().word()[1] - 'X');
     });
-    add({"EQUALS", "COPY", "MULTIPLY", "ADD"},
-        [](Self &self, Lexer &lexer) { read_operations(lexer, self.field_, self.current_box(lexer)); });
+    add({"COORD", "ZCORN"}, [](Self &self, Lexer &lexer) {
+      if (!self.refusals_.any()) read_corner_points(lexer, self.field_, self.current_box(lexer));
+    });
     return table;
   }();
   const auto found = handlers.find(keyword);
   return found == handlers.end() ? nullptr : found->second;
 }
 
-bool EclipseReader::is_keyword(const std::string &word)
-{
-  return find_handler(word) != nullptr || find_property(word) || harmless_keyword(word) ||
-         unsupported_feature(word) != nullptr;
-}
-
 void EclipseReader::read(Lexer &lexer, const std::string &path)
 {
-  open_paths_.push_back(path);
-  while (lexer.token().kind != Token::Kind::end && lexer.token().word() != "ENDINC") {
-    if (lexer.token().is_item()) read_keyword(lexer); // a stray "/" means nothing
-    if (ended_) break;
-    lexer.next();
-  }
-  open_paths_.pop_back();
-  if (open_paths_.empty()) ended_ = false;
+  section_ = Section::rock;
+  ended_ = false;
+  read_file(lexer, path);
 }
 
+void EclipseReader::finish()
+{
+  raise_refusals();
+  if (whole_deck_)
+    field_.add_remark(
+        "only the deck's grid and rock are used: the fluids, initial state and wells are this program's own");
+  for (const std::string &keyword : scheduled_changes_)
+    field_.add_remark(text(keyword, " in the schedule is passed over"));
+}
+
+void EclipseReader::read_file(Lexer &lexer, const std::string &path)
+{
+  includes_.enter(path);
+  while (lexer.token().kind != Token::Kind::end && lexer.token().word() != "ENDINC") {
+    try {
+      if (lexer.token().is_item()) read_keyword(lexer); // a stray "/" means nothing
+    } catch (const RockError &) {
+      if (!refusals_.any()) throw;
+      lexer.skip_line(); // the error may follow from what was refused, and there may be more to refuse
+    }
+    if (ended_) break;
+    next_keyword(lexer);
+  }
+  includes_.leave();
+}
+
+// Outside the rock's sections, no more is known of the syntax than that a keyword starts its line.
+void EclipseReader::next_keyword(Lexer &lexer)
+{
+  const auto wanted = [&](const Line &line) {
+    const std::string &word = line.words[0];
+    if (must_read(section_, line)) return true;
+    const bool change = section_ == Section::schedule && line.is_one_word() && !line.quoted &&
+                        (find_property(word) || is_operation(word) || changes_rock(word));
+    if (change && std::count(scheduled_changes_.begin(), scheduled_changes_.end(), word) == 0)
+      scheduled_changes_.push_back(word);
+    return section_ != Section::switches && harmless_keyword(word) == Skip::report;
+  };
+  if (section_ != Section::rock) lexer.skip_lines_until(wanted);
+  else if (refusals_.any()) lexer.skip_lines_until(starts_keyword);
+  lexer.next();
+}
+
+// After a refusal, the values of the rock no longer matter, and next_keyword() passes over them.
 void EclipseReader::read_keyword(Lexer &lexer)
 {
-  const std::string keyword = lexer.token().word();
-  if (const auto property = find_property(keyword)) read_array(lexer, field_, *property, current_box(lexer));
-  else if (const Handler handler = find_handler(keyword)) handler(*this, lexer);
-  else if (const auto skip = harmless_keyword(keyword)) skip_data(lexer, keyword, *skip);
-  else if (const char *feature = unsupported_feature(keyword))
-    lexer.fail(text(keyword, " is not supported (", feature, "), and ignoring it could change the result"));
-  else if (lexer.token().starts_like_number())
-    lexer.fail(text("expected a keyword, but found ", lexer.token().shown(), "; is there a '/' too early?"));
-  else
-    lexer.fail(text("the keyword ", lexer.token().shown(),
-                    " is not known, and ignoring it could change the result; start a comment with '--'"));
+  const Token &token = lexer.token();
+  const std::string keyword = token.word();
+  if (const auto section = find_section(keyword)) start_section(lexer, *section);
+  else if (const auto property = find_property(keyword)) {
+    if (section_ == Section::switches) section_ = Section::rock; // GRID was left out
+    if (holds_regions(*property) && !field_.has_size()) skip_data(lexer, Skip::array);
+    else if (!refusals_.any()) read_array(lexer, field_, *property, current_box(lexer));
+  } else if (is_operation(keyword)) {
+    const bool rock_section = section_ != Section::fluids;
+    read_operations(lexer, field_, {current_box(lexer), default_regions_, rock_section}, refusals_);
+  } else if (const Handler handler = find_handler(keyword)) handler(*this, lexer);
+  else if (const auto skip = harmless_keyword(keyword)) {
+    if (section_ == Section::rock || *skip != Skip::report) skip_data(lexer, *skip);
+    else skip_report(lexer);
+  } else if (token.starts_like_number())
+    lexer.fail(text("expected a keyword, but found ", token.shown(), "; is there a '/' too early?"));
+  else {
+    const char *feature = unsupported_feature(keyword);
+    refusals_.add(feature != nullptr ? keyword : token.shown(), feature, token.place);
+    lexer.skip_line();
+  }
+}
+
+void EclipseReader::start_section(Lexer &lexer, Section section)
+{
+  if (lexer.token().word() == "EDIT") field_.settle_multipliers();
+  section_ = section;
+  whole_deck_ = whole_deck_ || section != Section::rock;
+  box_.reset();
+  if (!is_data(lexer.peek_line())) lexer.skip_line();
 }
 
 void EclipseReader::require_size(const Lexer &lexer) const
@@ -116,7 +207,7 @@ void EclipseReader::read_size(Lexer &lexer)
                   text(field_.where(record.place()), ": ", keyword));
 }
 
-// METRIC and FIELD hold for the whole deck. GRIDUNIT overrides them for lengths, which are all that differ here.
+// METRIC and FIELD hold for the whole deck. GRIDUNIT overrides them for lengths, but not for the volume of MINPV.
 void EclipseReader::read_unit(Lexer &lexer)
 {
   const std::string keyword = lexer.token().word();
@@ -133,74 +224,18 @@ void EclipseReader::read_unit(Lexer &lexer)
   if (unit.metres != 0 && unit.metres != found->second)
     lexer.fail(text(name, " contradicts the units stated at ", field_.where(unit.place)));
   unit = {found->second, lexer.token().place};
-  field_.set_length_unit(grid_unit_.metres != 0 ? grid_unit_.metres : deck_unit_.metres);
-}
-
-// Petrel writes PINCH into every grid. The field refuses it only where it would make a connection.
-void EclipseReader::read_pinch(Lexer &lexer)
-{
-  const Record record(lexer, "PINCH", 5);
-  field_.set_pinch_threshold({record.has(0) ? record.number(0) : default_pinch_threshold, record.place()});
+  field_.set_units(grid_unit_.metres != 0 ? grid_unit_.metres : deck_unit_.metres,
+                   deck_unit_.metres == foot ? barrel : 1);
 }
 
 void EclipseReader::read_include(Lexer &lexer)
 {
-  if (!lexer.next_path().is_item() || lexer.token().text.empty()) lexer.fail("INCLUDE needs a file name");
-  std::string name = lexer.token().text;
-  std::replace(name.begin(), name.end(), '\\', '/');
-  const Place place = lexer.token().place;
-  if (lexer.next().kind != Token::Kind::slash)
-    lexer.fail(text("INCLUDE: expected '/' after the file name, but found ", lexer.token().shown(),
-                    "; put a name with blanks in quotes"));
-
-  // Eclipse looks beside the outermost file. People also expect it to look beside the file that includes.
-  const auto beside = [&name](const std::filesystem::path &file) { return (file.parent_path() / name).string(); };
-  std::string path = beside(open_paths_.front()), cause, second_cause;
-  auto stream = files_.open(path, cause);
-  if (!stream) {
-    stream = files_.open(beside(open_paths_.back()), second_cause);
-    if (!stream) field_.fail(place, text("INCLUDE cannot open ", path, ": ", cause));
-    path = beside(open_paths_.back());
-  }
-  for (const std::string &open_path : open_paths_)
-    if (files_.identity(open_path) == files_.identity(path))
-      field_.fail(place, text("circular INCLUDE: ", path, " is already being read"));
-  if (open_paths_.size() > deepest_include) field_.fail(place, text("INCLUDE nests deeper than ", deepest_include));
-  if (++include_count_ > most_includes) field_.fail(place, text("INCLUDE is used more than ", most_includes, " times"));
-
+  const bool needed = section_ == Section::switches || section_ == Section::rock;
+  auto [path, stream] = includes_.open(lexer, needed);
+  if (!stream) return;
   Lexer inner(std::move(stream), path, field_.add_file(path));
-  inner.next();
-  read(inner, path);
-}
-
-// Returns whether the record had items. A forgotten "/" must not swallow the keyword that follows.
-bool EclipseReader::skip_record(Lexer &lexer, const std::string &keyword, Skip kind)
-{
-  bool any = false, after_property = false;
-  for (; lexer.next().is_item(); any = true) {
-    const Token &token = lexer.token();
-    bool overrun = after_property;
-    if (!token.starts_like_number()) {
-      const std::string word = token.word();
-      after_property = kind == Skip::report && (find_property(word) || unsupported_feature(word) != nullptr);
-      overrun = kind == Skip::array || (!token.quoted && !after_property && is_keyword(word));
-    }
-    if (overrun) lexer.fail(text(keyword, ": expected its closing '/' before ", token.shown()));
-  }
-  if (lexer.token().kind == Token::Kind::end) lexer.fail(text(keyword, ": the file ends before the closing '/'"));
-  return any;
-}
-
-void EclipseReader::skip_data(Lexer &lexer, const std::string &keyword, Skip kind)
-{
-  if (kind == Skip::nothing) return;
-  if (kind == Skip::line) {
-    if (is_keyword(lexer.next_line().word()))
-      lexer.fail(text(keyword, " needs a line of text, but the keyword ", lexer.token().shown(), " follows it"));
-    return;
-  }
-  while (skip_record(lexer, keyword, kind) && kind == Skip::records) {
-  }
+  next_keyword(inner);
+  read_file(inner, path);
 }
 
 } // namespace reservoir

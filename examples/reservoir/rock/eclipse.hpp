@@ -1,10 +1,10 @@
-// Reads Eclipse property files for a Cartesian grid. The size, the units and the box carry over from file to file.
+// Reads the grid and the rock from Eclipse decks and property files. The size, the units and the box carry over from
+// file to file.
 #pragma once
 
-#include "field.hpp"
-#include "files.hpp"
-#include "keywords.hpp"
-#include "lexer.hpp"
+#include "includes.hpp"
+#include "refusals.hpp"
+#include "sections.hpp"
 
 namespace reservoir
 {
@@ -12,10 +12,18 @@ namespace reservoir
 class EclipseReader
 {
 public:
-  EclipseReader(const Files &files, RockField &field) : files_(files), field_(field) {}
+  EclipseReader(const Files &files, RockField &field) : field_(field), includes_(files, field) {}
 
-  // The lexer stands on the first token of the file at `path`.
+  // The lexer stands on the first token of the file at `path`, which the user named.
   void read(Lexer &lexer, const std::string &path);
+
+  // Once all files are read: raises the error for unsupported keywords, and tells the field what was passed over.
+  void finish();
+  // Raises that error, if there is one. Any later error may be a mere consequence.
+  void raise_refusals() const { refusals_.raise(field_); }
+
+  // Whether the reader has a handler of its own for the keyword, which is in upper case.
+  static bool handles(const std::string &keyword) { return find_handler(keyword) != nullptr; }
 
 private:
   using Handler = void (*)(EclipseReader &, Lexer &);
@@ -26,24 +34,25 @@ private:
   };
 
   static Handler find_handler(const std::string &keyword);
-  static bool is_keyword(const std::string &word);
-  static void skip_data(Lexer &lexer, const std::string &keyword, Skip kind);
-  static bool skip_record(Lexer &lexer, const std::string &keyword, Skip kind);
 
+  void read_file(Lexer &lexer, const std::string &path);
+  void next_keyword(Lexer &lexer);
   void read_keyword(Lexer &lexer);
+  void start_section(Lexer &lexer, Section section);
   void read_size(Lexer &lexer);
   void read_include(Lexer &lexer);
   void read_unit(Lexer &lexer);
-  void read_pinch(Lexer &lexer);
   void require_size(const Lexer &lexer) const;
   [[nodiscard]] CellBox current_box(const Lexer &lexer) const;
 
-  const Files &files_;
   RockField &field_;
-  std::vector<std::string> open_paths_; // the outermost first
-  int include_count_ = 0;
-  bool ended_ = false;
+  Includes includes_;
+  Refusals refusals_;
+  Section section_ = Section::rock;
+  bool ended_ = false, whole_deck_ = false;
+  std::vector<std::string> scheduled_changes_; // keywords that would change the rock during the deck's own run
   std::optional<CellBox> box_;
+  Property default_regions_ = Property::fluxnum;
   Unit deck_unit_, grid_unit_;
 };
 

@@ -9,14 +9,8 @@ namespace reservoir
 namespace
 {
 
-constexpr std::array<Property, 3> widths{Property::dx, Property::dy, Property::dz};
 constexpr std::array<Property, 3> permeabilities{Property::permx, Property::permy, Property::permz};
-
-constexpr double smallest_width = 1e-6, largest_width = 1e6; // m
-constexpr double largest_permeability = 1e9;                 // mD
-constexpr double smallest_peak_permeability = 1e-9;          // mD; any rock given in m2 stays below this
-constexpr double width_tolerance = 1e-6;                     // relative
-constexpr double depth_tolerance = 1e-2;                     // of a cell's thickness
+constexpr std::array<Property, 4> multipliers{Property::multx, Property::multy, Property::multz, Property::multpv};
 
 } // namespace
 
@@ -62,9 +56,10 @@ const std::vector<Entry> &RockField::entries(Property property) const
   return entries_.at(static_cast<std::size_t>(property));
 }
 
-const Entry &RockField::at(Property property, const Triple &cell) const
+Entry RockField::at(Property property, const Triple &cell) const
 {
-  return entries(property)[cell_offset(size_, cell)];
+  const Entry entry = has(property) ? entries(property)[cell_offset(size_, cell)] : Entry{};
+  return entry.is_set() || !has_default(property) ? entry : Entry{1, {}};
 }
 
 void RockField::set(Property property, const Triple &cell, const Entry &entry)
@@ -73,7 +68,7 @@ void RockField::set(Property property, const Triple &cell, const Entry &entry)
     fail(entry.place, text(name_of(property), " of cell ", cell_text(cell), " is ", entry.value, ", which is ", cause));
   };
   if (!std::isfinite(entry.value)) refuse("not finite");
-  if (entry.value < 0 && property != Property::tops) refuse("negative");
+  if (entry.value < 0 && property != Property::tops && !holds_regions(property)) refuse("negative");
   if (property == Property::actnum && entry.value != 0 && entry.value != 1) refuse("neither 0 nor 1");
   auto &values = entries_.at(static_cast<std::size_t>(property));
   if (values.empty()) values.resize(cell_count(size_));
@@ -85,9 +80,24 @@ void RockField::set_all(Property property, std::vector<Entry> values)
   entries_.at(static_cast<std::size_t>(property)) = std::move(values);
 }
 
-bool RockField::is_active(const Triple &cell) const
+void RockField::settle_multipliers()
 {
-  return !has(Property::actnum) || !at(Property::actnum, cell).is_set() || at(Property::actnum, cell).value != 0;
+  for (const Property property : multipliers) {
+    if (!has(property)) continue;
+    std::vector<Entry> products;
+    for_each_cell({{}, size_}, [&](const Triple &cell) { products.push_back(multiplier(property, cell)); });
+    settled_.at(static_cast<std::size_t>(property)) = std::move(products);
+    set_all(property, {});
+  }
+}
+
+Entry RockField::multiplier(Property property, const Triple &cell) const
+{
+  const Entry latest = at(property, cell);
+  const auto &settled = settled_.at(static_cast<std::size_t>(property));
+  if (settled.empty()) return latest;
+  const Entry &earlier = settled[cell_offset(size_, cell)];
+  return {earlier.value * latest.value, latest.is_set() && earlier.value != 0 ? latest.place : earlier.place};
 }
 
 void RockField::fail_missing(Property property, const Triple &cell) const
@@ -97,130 +107,41 @@ void RockField::fail_missing(Property property, const Triple &cell) const
   fail(given->place, text(name_of(property), " is given for a part of the grid, but not for cell ", cell_text(cell)));
 }
 
-// As in Eclipse, a cell without a width takes that of the cell above it.
-void RockField::finish_cell_sizes(int axis)
+double RockField::porosity(const Triple &cell) const
 {
-  const Property property = widths.at(axis);
-  auto &sizes = cell_sizes_.at(axis);
-  sizes.assign(size_.at(axis), spe10_cell_size.at(axis));
-  if (!has(property)) {
-    assumptions_.push_back(text(name_of(property), " = ", sizes[0], " m"));
-    return;
-  }
-  for_each_cell({{}, size_}, [&](const Triple &cell) {
-    const Entry &entry = at(property, cell);
-    Triple first{};
-    first.at(axis) = cell.at(axis);
-    double &expected = sizes[cell.at(axis)];
-    if (!entry.is_set() && cell[2] == 0) fail_missing(property, cell);
-    const double width = entry.is_set() ? entry.value * length_unit_ : sizes[cell.at(axis) - (axis == 2 ? 1 : 0)];
-    if (width < smallest_width || width > largest_width)
-      fail(entry.place, text(name_of(property), " of cell ", cell_text(cell), " is ", width, " m; it must lie between ",
-                             smallest_width, " and ", largest_width, " m"));
-    if (cell == first) expected = width;
-    if (std::abs(width - expected) > width_tolerance * expected)
-      fail((entry.is_set() ? entry : at(property, first)).place,
-           text(name_of(property), " of cell ", cell_text(cell), " differs from that of cell ", cell_text(first),
-                "; on a Cartesian grid it may vary only with ", "ijk"[axis]));
-  });
+  return uniform_porosity_ > 0 ? uniform_porosity_ : at(Property::poro, cell).value;
 }
 
-// Only differences in depth act on the flow, so TOPS is harmless if it describes flat layers that touch.
-void RockField::check_tops() const
+std::optional<RockField::Removal> RockField::removal_of(const Triple &cell) const
 {
-  const auto &thickness = cell_sizes_[2];
-  std::vector<double> layer_top(thickness.size(), 0.0);
-  for (std::size_t k = 1; k < thickness.size(); ++k) layer_top[k] = layer_top[k - 1] + thickness[k - 1];
-  std::optional<double> datum;
-  for_each_cell({{}, size_}, [&](const Triple &cell) {
-    const Entry &entry = at(Property::tops, cell);
-    if (!entry.is_set()) return;
-    const double depth = entry.value * length_unit_ - layer_top[cell[2]];
-    if (!datum) datum = depth;
-    if (std::abs(depth - *datum) > depth_tolerance * thickness[cell[2]])
-      fail(entry.place, text("TOPS of cell ", cell_text(cell),
-                             " makes the layers dip, overlap or part; only flat layers that touch are supported"));
-  });
-}
-
-void RockField::check_activity() const
-{
-  bool any_active = false;
-  for_each_cell({{}, size_}, [&](const Triple &cell) {
-    const bool active = is_active(cell), inner = cell[2] > 0 && cell[2] + 1 < size_[2];
-    any_active = any_active || active;
-    if (!active && inner && pinch_threshold_.is_set() &&
-        cell_sizes_[2][cell[2]] <= pinch_threshold_.value * length_unit_)
-      fail(pinch_threshold_.place,
-           text("PINCH would connect cells across the inactive cell ", cell_text(cell), ", which is not supported"));
-  });
-  if (!any_active) fail(at(Property::actnum, {}).place, "ACTNUM leaves no cell active");
-}
-
-void RockField::check_permeability(Property property) const
-{
-  Entry peak;
-  for_each_cell({{}, size_}, [&](const Triple &cell) {
-    if (!is_active(cell)) return;
-    const Entry &entry = at(property, cell);
-    if (!entry.is_set()) fail_missing(property, cell);
-    if (entry.value > peak.value) peak = entry;
-  });
-  if (peak.value > largest_permeability)
-    fail(peak.place, text(name_of(property), " is ", peak.value, " mD; the limit is ", largest_permeability, " mD"));
-  if (property == Property::permx && peak.value > 0 && peak.value < smallest_peak_permeability)
-    fail(peak.place, text("the largest PERMX is ", peak.value, ", which looks like m2; give permeability in mD"));
-}
-
-void RockField::check_porosity() const
-{
-  for_each_cell({{}, size_}, [&](const Triple &cell) {
-    if (!is_active(cell)) return;
-    const Entry &entry = at(Property::poro, cell);
-    if (!entry.is_set()) fail_missing(Property::poro, cell);
-    if (entry.value > 1)
-      fail(entry.place, text("the porosity of cell ", cell_text(cell), " is ", entry.value,
-                             ", which is above 1; give it as a fraction, not in percent"));
-  });
-}
-
-void RockField::finish(double uniform_porosity)
-{
-  uniform_porosity_ = uniform_porosity;
-  const std::string files = text(files_.at(0), files_.size() > 1 ? " and the files read with it" : "");
-  if (!has(Property::permx))
-    throw RockError(text(files, ": no permeability is given; it needs PERMX, or a file like SPE10's spe_perm.dat"));
-
-  for (int axis = 0; axis < 3; ++axis) finish_cell_sizes(axis);
-  if (has(Property::tops)) check_tops();
-  if (has(Property::actnum)) check_activity();
-  for (const Property property : permeabilities) {
-    if (has(property)) check_permeability(property);
-    else assumptions_.push_back(text(name_of(property), " = PERMX"));
-  }
-  if (uniform_porosity > 0) return;
-  if (!has(Property::poro))
-    throw RockError(text(files, ": no porosity is given; it needs PORO, a file like SPE10's spe_phi.dat, or a uniform "
-                                "value from -reservoir_porosity"));
-  check_porosity();
+  for (const Property property : {Property::actnum, Property::ntg, Property::multpv})
+    if (const Entry factor = multiplier(property, cell); factor.value == 0)
+      return Removal{name_of(property), factor.place};
+  if (!too_small_.empty() && too_small_[cell_offset(size_, cell)]) return Removal{"MINPV", least_pore_volume_.place};
+  return std::nullopt;
 }
 
 RockCell RockField::cell(const Triple &index) const
 {
   RockCell result;
+  result.depth = geometry_.column_tops[cell_offset(size_, {index[0], index[1], 0})] + layer_middles_[index[2]];
   result.active = is_active(index);
   if (!result.active) return result;
-  result.porosity = uniform_porosity_ > 0 ? uniform_porosity_ : at(Property::poro, index).value;
+  result.porosity = porosity(index);
+  result.net_to_gross = at(Property::ntg, index).value;
+  result.pore_multiplier = multiplier(Property::multpv, index).value;
   for (std::size_t axis = 0; axis < 3; ++axis) {
     const Property property = has(permeabilities.at(axis)) ? permeabilities.at(axis) : Property::permx;
     result.permeability.at(axis) = at(property, index).value * millidarcy;
+    result.face_multipliers.at(axis) = multiplier(multipliers.at(axis), index).value;
   }
   return result;
 }
 
 std::string RockField::why_inactive(const Triple &index) const
 {
-  return is_active(index) ? "" : where(at(Property::actnum, index).place);
+  const auto removal = removal_of(index);
+  return removal ? text(where(removal->place), ": ", removal->keyword) : "";
 }
 
 } // namespace reservoir

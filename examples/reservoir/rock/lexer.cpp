@@ -18,6 +18,11 @@ bool is_digit(char32_t character)
   return character >= '0' && character <= '9';
 }
 
+bool is_letter(char32_t character)
+{
+  return (character >= 'A' && character <= 'Z') || (character >= 'a' && character <= 'z');
+}
+
 // Word processors turn straight quotes into curly ones.
 bool is_single_quote(char32_t character)
 {
@@ -26,6 +31,11 @@ bool is_single_quote(char32_t character)
 bool is_double_quote(char32_t character)
 {
   return character == '"' || character == 0x201C || character == 0x201D;
+}
+
+bool is_quote(char32_t character)
+{
+  return is_single_quote(character) || is_double_quote(character);
 }
 
 std::string shortened(std::string_view item)
@@ -86,10 +96,53 @@ void Lexer::fail(const std::string &cause) const
 void Lexer::advance()
 {
   if (current_ == '\n') ++line_;
-  current_ = std::exchange(following_, decoder_.next());
+  current_ = std::exchange(following_, peeked_.empty() ? decoder_.next() : peeked_.front());
+  if (!peeked_.empty()) peeked_.pop_front();
   if (current_ == 0 || (current_ == Decoder::end && decoder_.read_failed())) {
     token_.place.line = line_;
     fail(current_ == 0 ? "a zero byte: this is not a text file, or it is damaged" : "the file could not be read");
+  }
+}
+
+char32_t Lexer::peek(std::size_t ahead)
+{
+  if (ahead < 2) return ahead == 0 ? current_ : following_;
+  while (peeked_.size() < ahead - 1) peeked_.push_back(decoder_.next());
+  return peeked_[ahead - 2];
+}
+
+Line Lexer::peek_line()
+{
+  Line line;
+  bool in_word = false, in_quotes = false;
+  for (std::size_t n = 0; n < longest_item; ++n) {
+    const char32_t character = peek(n);
+    const bool comment = (character == '-' && peek(n + 1) == '-') || (character == '#' && !in_word);
+    line.has_slash = character == '/' && !in_quotes;
+    if (character == '\n' || character == Decoder::end || line.has_slash || (comment && !in_quotes)) break;
+    if (is_quote(character)) {
+      in_quotes = !in_quotes;
+      line.quoted = line.quoted || line.words.empty();
+    } else if (character == ' ' || character == ',') in_word = false;
+    else {
+      if (!std::exchange(in_word, true)) line.words.emplace_back();
+      append_utf8(line.words.back(), character >= 'a' && character <= 'z' ? character - 'a' + 'A' : character);
+    }
+  }
+  return line;
+}
+
+bool Lexer::find_text()
+{
+  skip_blanks_and_comments();
+  return current_ != Decoder::end;
+}
+
+void Lexer::skip_lines_until(const std::function<bool(const Line &)> &wanted)
+{
+  for (; find_text(); skip_line()) {
+    if (!is_letter(current_) && !is_quote(current_)) continue;
+    if (const Line line = peek_line(); !line.words.empty() && wanted(line)) return;
   }
 }
 
@@ -151,7 +204,7 @@ const Token &Lexer::scan(bool path)
 {
   skip_blanks_and_comments();
   token_.text.clear();
-  token_.quoted = is_single_quote(current_) || is_double_quote(current_);
+  token_.quoted = is_quote(current_);
   token_.kind = current_ == Decoder::end ? Token::Kind::end : Token::Kind::item;
   if (!token_.is_item()) return token_; // at the line of the last token, which says more than the file's last line
   token_.place.line = line_;

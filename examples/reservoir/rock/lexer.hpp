@@ -4,8 +4,11 @@
 #include "decoder.hpp"
 #include "error.hpp"
 
+#include <deque>
+#include <functional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace reservoir
 {
@@ -29,6 +32,15 @@ struct Repeat {
   std::string_view value;
 };
 
+// The start of a line that may hold anything, up to a comment or a "/".
+struct Line {
+  std::vector<std::string> words; // in upper case, without quotes
+  bool quoted = false;            // the first word is
+  bool has_slash = false;
+
+  [[nodiscard]] bool is_one_word() const { return words.size() == 1 && !has_slash; }
+};
+
 // Comments run from "--", "#" or a record's closing "/" to the end of the line.
 class Lexer
 {
@@ -43,6 +55,13 @@ public:
   // The rest of this line or, if that is blank, the next line that is not.
   const Token &next_line();
 
+  // For text that is not read as items, and so cannot be wrong.
+  Line peek_line(); // the rest of this line, which stays unread
+  void skip_line();
+  bool find_text(); // passes over blanks and comments; false at the end of the file
+  // Stops at the end of the file, or before a line that starts with a word and is `wanted`.
+  void skip_lines_until(const std::function<bool(const Line &)> &wanted);
+
   // These fail at the current token. `owner` names what the number is for.
   [[nodiscard]] Repeat repeat() const;
   [[nodiscard]] double number(std::string_view digits, std::string_view owner) const;
@@ -51,7 +70,7 @@ public:
 private:
   const Token &scan(bool path);
   void advance();
-  void skip_line();
+  char32_t peek(std::size_t ahead);
   void skip_hash_comment();
   void skip_blanks_and_comments();
   void take_character();
@@ -62,6 +81,7 @@ private:
   Decoder decoder_;
   std::string name_;
   char32_t current_ = ' ', following_ = ' ';
+  std::deque<char32_t> peeked_; // what comes after those two
   std::uint32_t line_ = 1;
   Token token_;
 };

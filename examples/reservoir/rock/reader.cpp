@@ -46,6 +46,17 @@ void read_bare_numbers(Lexer &lexer, RockField &field)
   }
 }
 
+void read_file(const std::string &path, const Files &files, EclipseReader &eclipse, RockField &field)
+{
+  std::string cause;
+  auto stream = files.open(path, cause);
+  if (!stream) throw RockError(text(path, ": cannot open the rock file: ", cause));
+  Lexer lexer(std::move(stream), path, field.add_file(path));
+  if (lexer.next().kind == Token::Kind::end) lexer.fail("the file holds no data");
+  if (lexer.token().starts_like_number()) read_bare_numbers(lexer, field);
+  else eclipse.read(lexer, path);
+}
+
 } // namespace
 
 RockField read_rock(const RockRequest &request, const Files &files)
@@ -54,16 +65,14 @@ RockField read_rock(const RockRequest &request, const Files &files)
   RockField field(request.cell_limit);
   if (request.size != Triple{}) field.set_size(request.size, "-reservoir_rock_dims");
   EclipseReader eclipse(files, field);
-  for (const std::string &path : request.paths) {
-    std::string cause;
-    auto stream = files.open(path, cause);
-    if (!stream) throw RockError(text(path, ": cannot open the rock file: ", cause));
-    Lexer lexer(std::move(stream), path, field.add_file(path));
-    if (lexer.next().kind == Token::Kind::end) lexer.fail("the file holds no data");
-    if (lexer.token().starts_like_number()) read_bare_numbers(lexer, field);
-    else eclipse.read(lexer, path);
+  try {
+    for (const std::string &path : request.paths) read_file(path, files, eclipse, field);
+  } catch (const RockError &) {
+    eclipse.raise_refusals();
+    throw;
   }
-  field.finish(request.uniform_porosity);
+  eclipse.finish();
+  field.finish(request.uniform_porosity, request.uniform_size);
   return field;
 }
 

@@ -12,6 +12,7 @@ struct RockRequest {
   Triple size{};               // all 0 if the files must state it
   double uniform_porosity = 0; // 0 to take the files'
   std::size_t cell_limit = RockField::default_cell_limit;
+  std::optional<CellSize> uniform_size{}; // in place of the files' widths
 };
 
 // Throws RockError on bad input.

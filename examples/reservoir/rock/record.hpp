@@ -19,6 +19,7 @@ public:
 
   // False for an item that is left out or defaulted with "1*". The other methods fail on such an item.
   [[nodiscard]] bool has(std::size_t index) const { return index < items_.size() && !items_[index].text.empty(); }
+  [[nodiscard]] const Token &item(std::size_t index) const;
   [[nodiscard]] std::string word(std::size_t index) const { return item(index).word(); }
   [[nodiscard]] double number(std::size_t index) const { return lexer_.number(item(index).text, keyword_); }
   [[nodiscard]] int count(std::size_t index) const; // a whole number from 1
@@ -26,8 +27,6 @@ public:
   [[noreturn]] void fail(const std::string &cause) const { lexer_.fail(text(keyword_, ": ", cause)); }
 
 private:
-  [[nodiscard]] const Token &item(std::size_t index) const;
-
   const Lexer &lexer_;
   std::string keyword_;
   std::vector<Token> items_;

@@ -91,15 +91,21 @@ PetscErrorCode choose_box(MPI_Comm comm, const RockOptions &options, const Tripl
   PetscFunctionReturn(success);
 }
 
-std::string describe(const RockOptions &options, const RockField *field)
+std::string describe(const RockOptions &options, const RockField *field, const CellBox &box)
 {
-  const auto &paths = options.request.paths;
-  std::string line = paths.empty() ? text("synthetic field, seed ", options.seed) : paths[0];
-  for (std::size_t n = 1; n < paths.size(); ++n) line += ", " + paths[n];
-  if (options.request.uniform_porosity > 0) line += text("; uniform porosity ", options.request.uniform_porosity);
-  if (field != nullptr)
-    for (std::size_t n = 0; n < field->assumptions().size(); ++n)
-      line += (n == 0 ? "; assumed " : ", ") + field->assumptions()[n];
+  const RockRequest &request = options.request;
+  std::string line = request.paths.empty() ? text("synthetic field, seed ", options.seed) : request.paths[0];
+  for (std::size_t n = 1; n < request.paths.size(); ++n) line += ", " + request.paths[n];
+  if (field != nullptr && box.size != field->size())
+    line += text("; cells ", cell_text(box.first), " to ",
+                 cell_text(shifted(shifted(box.first, box.size), {-1, -1, -1})), " of its ", size_text(field->size()));
+  if (request.uniform_porosity > 0) line += text("; uniform porosity ", request.uniform_porosity);
+  if (const auto &size = request.uniform_size)
+    line += text("; uniform cells of ", (*size)[0], " x ", (*size)[1], " x ", (*size)[2], " m");
+  if (field == nullptr) return line;
+  for (const std::string &remark : field->remarks()) line += "; " + remark;
+  for (std::size_t n = 0; n < field->assumptions().size(); ++n)
+    line += (n == 0 ? "; assumed " : ", ") + field->assumptions()[n];
   return line;
 }
 
@@ -143,31 +149,33 @@ PetscErrorCode scatter_patches(MPI_Comm comm, const RockField *field, const Cell
 
 } // namespace
 
-PetscErrorCode Rock::load(MPI_Comm comm, const Triple &suggested_grid)
+PetscErrorCode Rock::load(MPI_Comm comm, const Triple &suggested_grid, const std::optional<CellSize> &cell_size)
 {
   RockOptions options;
 
   PetscFunctionBeginUser;
   PetscCall(get_rock_options(comm, options));
+  options.request.uniform_size = cell_size;
   comm_ = comm;
   from_files_ = !options.request.paths.empty();
   uniform_porosity_ = options.request.uniform_porosity;
   seed_ = options.seed;
   field_.reset();
 
-  Triple field_size = synthetic_size(options);
+  field_size_ = synthetic_size(options);
   PetscCall(on_first_rank(comm, [&] {
     if (from_files_) field_ = std::make_shared<const RockField>(read_rock(options.request));
-    if (field_) field_size = field_->size();
-    description_ = describe(options, field_.get());
+    if (field_) field_size_ = field_->size();
   }));
-  PetscCallMPI(MPI_Bcast(field_size.data(), 3, MPI_INT, 0, comm));
+  PetscCallMPI(MPI_Bcast(field_size_.data(), 3, MPI_INT, 0, comm));
+  PetscCall(choose_box(comm, options, field_size_, suggested_grid, box_));
+  cropped_unasked_ = from_files_ && options.grid == Triple{} && shifted(box_.first, box_.size) != field_size_;
+  description_ = describe(options, field_.get(), box_);
   PetscCall(broadcast(comm, description_));
-  PetscCall(choose_box(comm, options, field_size, suggested_grid, box_));
 
   for (int axis = 0; axis < 3; ++axis) {
     auto &sizes = cell_sizes_.at(axis);
-    sizes.assign(box_.size.at(axis), spe10_cell_size.at(axis));
+    sizes.assign(box_.size.at(axis), cell_size.value_or(spe10_cell_size).at(axis));
     if (field_) std::copy_n(field_->cell_sizes(axis).begin() + box_.first.at(axis), sizes.size(), sizes.begin());
     PetscCallMPI(MPI_Bcast(sizes.data(), box_.size.at(axis), MPI_DOUBLE, 0, comm));
   }
@@ -188,8 +196,36 @@ PetscErrorCode Rock::get_patch(const CellBox &patch, std::vector<RockCell> &cell
     PetscFunctionReturn(success);
   }
   fill_patch(SyntheticField(seed_), box, cells);
-  if (uniform_porosity_ > 0)
-    for (RockCell &cell : cells) cell.porosity = uniform_porosity_;
+  auto cell = cells.begin();
+  for_each_cell(box, [&](const Triple &index) {
+    if (uniform_porosity_ > 0) cell->porosity = uniform_porosity_;
+    cell++->depth = (index[2] + 0.5) * cell_sizes_[2][0];
+  });
+  PetscFunctionReturn(success);
+}
+
+std::vector<std::string> Rock::files() const
+{
+  return field_ ? field_->files() : std::vector<std::string>();
+}
+
+PetscErrorCode Rock::get_active_ends(std::array<Triple, 2> &ends) const
+{
+  PetscFunctionBeginUser;
+  ends = {Triple{}, shifted(box_.size, {-1, -1, -1})};
+  PetscCall(on_first_rank(comm_, [&] {
+    if (!field_) return;
+    bool found = false;
+    for_each_cell({{}, box_.size}, [&](const Triple &cell) {
+      if (!field_->is_active(shifted(cell, box_.first))) return;
+      ends = {found ? ends[0] : cell, cell};
+      found = true;
+    });
+    if (!found)
+      throw RockError(text(field_->why_inactive(box_.first), " leaves no cell of the simulated box active; choose "
+                                                             "another with -reservoir_origin and -reservoir_grid"));
+  }));
+  PetscCallMPI(MPI_Bcast(ends.data(), sizeof ends, MPI_BYTE, 0, comm_));
   PetscFunctionReturn(success);
 }
 
@@ -202,9 +238,9 @@ PetscErrorCode Rock::require_active(const Triple &cell, const std::string &what)
              size_text(box_.size).c_str());
   PetscCall(on_first_rank(comm_, [&] {
     const Triple in_field = shifted(cell, box_.first);
-    const std::string place = field_ ? field_->why_inactive(in_field) : "";
-    if (place.empty()) return;
-    throw RockError(text(place, ": ACTNUM makes cell ", cell_text(in_field), " of the field inactive, but ", what,
+    const std::string cause = field_ ? field_->why_inactive(in_field) : "";
+    if (cause.empty()) return;
+    throw RockError(text(cause, " makes cell ", cell_text(in_field), " of the field inactive, but ", what,
                          " is in it; move the well or the simulated box"));
   }));
   PetscFunctionReturn(success);

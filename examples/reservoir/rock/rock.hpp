@@ -9,6 +9,7 @@
 #include <petscsys.h>
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -22,7 +23,8 @@ class Rock
 public:
   // Collective. Reads -reservoir_rock, -reservoir_rock_dims, -reservoir_rock_seed, -reservoir_porosity, -reservoir_grid
   // and -reservoir_origin. Without -reservoir_grid the box is `suggested_grid`, cut to the field; 0 stands for all.
-  PetscErrorCode load(MPI_Comm comm, const Triple &suggested_grid = {});
+  // A cell size replaces the field's widths.
+  PetscErrorCode load(MPI_Comm comm, const Triple &suggested_grid = {}, const std::optional<CellSize> &cell_size = {});
 
   // The number of cells in the simulated box, and where in the field it starts.
   [[nodiscard]] const Triple &size() const { return box_.size; }
@@ -34,6 +36,17 @@ public:
   // One line that says where the rock comes from and what was assumed. It starts with "synthetic" for that field.
   [[nodiscard]] const std::string &description() const { return description_; }
 
+  // The size of the whole field, and whether the suggested grid left out a part of what the files give.
+  [[nodiscard]] const Triple &field_size() const { return field_size_; }
+  [[nodiscard]] bool is_cropped_unasked() const { return cropped_unasked_; }
+
+  // On rank 0, every file that was read, included ones too.
+  [[nodiscard]] std::vector<std::string> files() const;
+
+  // Collective. The first and the last active cell of the simulated box, with i fastest. It is an error if there is
+  // none.
+  PetscErrorCode get_active_ends(std::array<Triple, 2> &ends) const;
+
   // Collective; each rank asks for its own part of the simulated box, and parts may overlap. Cells come i fastest.
   PetscErrorCode get_patch(const CellBox &patch, std::vector<RockCell> &cells) const;
 
@@ -44,9 +57,10 @@ public:
 private:
   MPI_Comm comm_ = MPI_COMM_NULL;
   CellBox box_;
+  Triple field_size_{};
   std::array<std::vector<double>, 3> cell_sizes_;
   std::string description_;
-  bool from_files_ = false;
+  bool from_files_ = false, cropped_unasked_ = false;
   double uniform_porosity_ = 0; // 0 where the field has its own
   int seed_ = 0;
   std::shared_ptr<const RockField> field_; // on rank 0, when the rock comes from files

@@ -4,7 +4,11 @@
 // update, so it changes neither the solution nor the rate of convergence.
 #include "pressure_correction.hpp"
 
+#include <newtonpod.h>
+#include <petsc/private/linesearchimpl.h>
+
 #include <cmath>
+#include <utility>
 
 namespace reservoir
 {
@@ -58,9 +62,77 @@ PetscErrorCode correct_update(SNESLineSearch, Vec moles, Vec update, PetscBool *
 
 } // namespace
 
-PetscErrorCode install_pressure_correction(SNESLineSearch search, Flow &flow)
+PetscErrorCode PressureCorrection::set_up(TS ts, Flow &flow, std::optional<bool> wanted)
 {
-  return SNESLineSearchSetPreCheck(search, correct_update, &flow);
+  SNES snes = nullptr;
+  PetscBool newton = PETSC_FALSE;
+  PetscFunctionBeginUser;
+  ts_ = ts;
+  flow_ = &flow;
+  PetscCall(TSGetSNES(ts, &snes));
+  PetscCall(PetscObjectTypeCompareAny(reinterpret_cast<PetscObject>(snes), &newton, SNESNEWTONLS, SNESNEWTONPOD, ""));
+  if (!newton || wanted == false) PetscFunctionReturn(success);
+  const auto monitor = [](SNES solver, PetscInt iteration, PetscReal residual, void *self) {
+    return static_cast<PressureCorrection *>(self)->watch(solver, iteration, residual);
+  };
+  PetscCall(wanted ? turn(true) : SNESMonitorSet(snes, monitor, this, nullptr));
+  PetscFunctionReturn(success);
+}
+
+// A cycle starts with a Newton step that undoes all progress. Smaller rises count once they go on, and so does a retry.
+PetscErrorCode PressureCorrection::watch(SNES snes, PetscInt iteration, double residual)
+{
+  constexpr PetscInt patience = 10;
+  PetscInt rejections = 0;
+  bool newton = false;
+  PetscFunctionBeginUser;
+  PetscCall(TSGetStepRejections(ts_, &rejections));
+  PetscCall(took_newton_step(snes, newton));
+  const bool retried = rejections > std::exchange(rejections_, rejections);
+  const bool rose = residual > std::exchange(last_residual_, residual) && iteration > 0 && newton;
+  if (iteration == 0) first_residual_ = residual;
+  iteration_ = iteration;
+  if (on_ || !(retried || (rose && (residual > first_residual_ || iteration >= patience))))
+    PetscFunctionReturn(success);
+  ++alarms_;
+  PetscCall(turn(true));
+  PetscFunctionReturn(success);
+}
+
+// Since the last call. A reduced step of newtonpod may raise the residual without any cycle.
+PetscErrorCode PressureCorrection::took_newton_step(SNES snes, bool &took)
+{
+  PetscBool reduces = PETSC_FALSE;
+  SNESNewtonPODStatistics statistics{};
+  PetscFunctionBeginUser;
+  PetscCall(PetscObjectTypeCompare(reinterpret_cast<PetscObject>(snes), SNESNEWTONPOD, &reduces));
+  if (reduces) PetscCall(SNESNewtonPODGetStatistics(snes, &statistics));
+  took = !reduces || statistics.full_steps > std::exchange(full_steps_, statistics.full_steps);
+  PetscFunctionReturn(success);
+}
+
+// The first alarm may come from a hard start alone, so an easy step ends it. After a second the correction stays on.
+PetscErrorCode PressureCorrection::after_step()
+{
+  constexpr PetscInt easy = 3; // iterations
+  PetscFunctionBeginUser;
+  if (alarms_ == 0 || !on_) PetscFunctionReturn(success);
+  ++automatic_steps_;
+  if (alarms_ == 1 && iteration_ <= easy) PetscCall(turn(false));
+  PetscFunctionReturn(success);
+}
+
+PetscErrorCode PressureCorrection::turn(bool on)
+{
+  SNES snes = nullptr;
+  SNESLineSearch search = nullptr;
+  PetscFunctionBeginUser;
+  on_ = on;
+  PetscCall(TSGetSNES(ts_, &snes));
+  PetscCall(SNESGetLineSearch(snes, &search));
+  if (on) PetscCall(SNESLineSearchSetPreCheck(search, correct_update, flow_));
+  else search->ops->precheck = nullptr; // the setter ignores a null function
+  PetscFunctionReturn(success);
 }
 
 } // namespace reservoir

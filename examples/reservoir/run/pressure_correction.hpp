@@ -3,12 +3,36 @@
 
 #include "../flow/flow.hpp"
 
-#include <petscsnes.h>
+#include <petscts.h>
+
+#include <optional>
 
 namespace reservoir
 {
 
-// The flow must outlive the line search.
-PetscErrorCode install_pressure_correction(SNESLineSearch search, Flow &flow);
+class PressureCorrection
+{
+public:
+  // After TSSetFromOptions(). Unless `wanted` decides, the correction comes on when Newton's method starts to cycle.
+  // Other solvers get none. This object and the flow must outlive the TS.
+  PetscErrorCode set_up(TS ts, Flow &flow, std::optional<bool> wanted);
+  PetscErrorCode after_step();
+
+  // The steps that it came on for by itself.
+  [[nodiscard]] PetscInt automatic_steps() const { return automatic_steps_; }
+
+private:
+  PetscErrorCode watch(SNES snes, PetscInt iteration, double residual);
+  PetscErrorCode took_newton_step(SNES snes, bool &took);
+  PetscErrorCode turn(bool on);
+
+  TS ts_ = nullptr;
+  Flow *flow_ = nullptr;
+  bool on_ = false;
+  int alarms_ = 0;
+  PetscInt automatic_steps_ = 0, rejections_ = 0, full_steps_ = 0;
+  PetscInt iteration_ = 0; // these are of the latest solve
+  double first_residual_ = 0, last_residual_ = 0;
+};
 
 } // namespace reservoir

@@ -1,6 +1,5 @@
 #include "report.hpp"
 
-#include "../rock/error.hpp"
 #include "mass_balance.hpp"
 
 #include <newtonpod.h>
@@ -66,6 +65,7 @@ PetscErrorCode Summary::print(MPI_Comm comm) const
   PetscCall(count("rejected steps", rejected_steps));
   PetscCall(count("nonlinear iterations", nonlinear_iterations));
   PetscCall(count("linear iterations", linear_iterations));
+  if (corrected_steps > 0) PetscCall(count("steps with automatic pressure correction", corrected_steps));
   for (const auto &[name, value] : newtonpod_totals) PetscCall(count(std::string("newtonpod ") + name, value));
   PetscCall(PetscPrintf(comm, "lowest pressure MPa: %.6f\nhighest pressure MPa: %.6f\nleast moles: %.3e\n",
                         pressure.lowest / 1e6, pressure.highest / 1e6, least_moles));
@@ -98,27 +98,6 @@ PetscErrorCode Progress::print(TS ts)
                         " nonlinear iterations\n",
                         time, end, steps, time - previous, iterations));
   PetscFunctionReturn(success);
-}
-
-PetscErrorCode report_failure(TS ts, const std::string &draft)
-{
-  SNES snes = nullptr;
-  SNESConvergedReason reason = SNES_CONVERGED_ITERATING;
-  double time = 0, step = 0, residual = 0, tolerance = 0;
-  PetscFunctionBeginUser;
-  PetscCall(TSGetTime(ts, &time));
-  PetscCall(TSGetTimeStep(ts, &step));
-  PetscCall(TSGetSNES(ts, &snes));
-  PetscCall(SNESGetConvergedReason(snes, &reason));
-  PetscCall(SNESGetFunctionNorm(snes, &residual));
-  PetscCall(SNESGetTolerances(snes, &tolerance, nullptr, nullptr, nullptr, nullptr));
-  std::string cause = reason < 0 ? SNESConvergedReasons[reason] : "negative moles or too large a change";
-  if (reason == SNES_DIVERGED_MAX_IT) cause += text(" at a residual of ", residual, ", with -snes_atol ", tolerance);
-  const std::string kept = draft.empty() ? "" : " The results so far are in " + draft + ".";
-  SETERRQ(PetscObjectComm(reinterpret_cast<PetscObject>(ts)), PETSC_ERR_NOT_CONVERGED,
-          "The step from day %.6f failed, with its size down to %.1e day: %s. -snes_monitor and -ksp_converged_reason "
-          "show more.%s",
-          time, step, cause.c_str(), kept.c_str());
 }
 
 } // namespace reservoir

@@ -26,11 +26,12 @@ struct Summary {
   PetscInt steps = 0, rejected_steps = 0, nonlinear_iterations = 0, linear_iterations = 0;
   std::vector<std::pair<const char *, PetscInt>> newtonpod_totals;
   std::optional<double> largest_difference; // mol, from the state of -reservoir_compare
+  PetscInt corrected_steps = 0;             // for which the pressure correction came on by itself
   PressureRange pressure;
   double least_moles = 0;
   PerUnknown<double> mass_balance{}; // error relative to the expected total
 
-  // Fills in all but the seconds, the time, the steps and the difference.
+  // Fills in all but the seconds, the time, the steps, the difference and the corrected steps.
   PetscErrorCode measure(TS ts, const Flow &flow, Vec moles, const PerUnknown<double> &expected_moles);
   // One "name: value" line for each figure.
   PetscErrorCode print(MPI_Comm comm) const;
@@ -46,8 +47,5 @@ private:
   double tenths_ = 0;
   double clock_ = MPI_Wtime();
 };
-
-// Raises the error for a TS that gave up. `draft` names the results so far, if there are any.
-PetscErrorCode report_failure(TS ts, const std::string &draft);
 
 } // namespace reservoir

@@ -1,6 +1,7 @@
 #include "settings.hpp"
 
 #include "../flow/wells.hpp"
+#include "command_line.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -62,12 +63,28 @@ struct Reader {
     PetscFunctionReturn(success);
   }
 
-  PetscErrorCode flag(const char *name, const char *text, bool &value) const
+  // A flag needs no value, so it would take a file name that follows it for one.
+  template <class Flag>
+  PetscErrorCode flag(const char *name, const char *text, Flag &value) const
   {
-    PetscBool given = value ? PETSC_TRUE : PETSC_FALSE;
+    std::array<char, 256> typed{};
+    PetscBool given = value == true ? PETSC_TRUE : PETSC_FALSE, present = PETSC_FALSE;
     PetscFunctionBeginUser;
-    PetscCall(PetscOptionsBool(name, text, nullptr, given, &given, nullptr));
-    value = given;
+    PetscCall(PetscOptionsGetString(nullptr, nullptr, name, typed.data(), typed.size(), nullptr));
+    PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, nullptr));
+    const PetscErrorCode error = PetscOptionsBool(name, text, nullptr, given, &given, &present);
+    PetscCall(PetscPopErrorHandler());
+    PetscCheck(!error, comm, PETSC_ERR_USER_INPUT, "%s takes 1, 0 or no value, not \"%s\"", name, typed.data());
+    if (present) value = given == PETSC_TRUE;
+    PetscFunctionReturn(success);
+  }
+
+  PetscErrorCode warn_if_given(const char *name, const char *because) const
+  {
+    PetscBool present = PETSC_FALSE;
+    PetscFunctionBeginUser;
+    PetscCall(PetscOptionsHasName(nullptr, nullptr, name, &present));
+    if (present) PetscCall(warn(comm, std::string(name) + " has no effect " + because));
     PetscFunctionReturn(success);
   }
 
@@ -95,7 +112,8 @@ struct Reader {
     const std::array<const char *, 2> names{"short", "long"};
     PetscInt chosen = 0;
     PetscFunctionBeginUser;
-    PetscCall(PetscOptionsEList("-reservoir_case", "8 days in fixed steps, or 5 years on 60 x 20 with step control",
+    PetscCall(PetscOptionsEList("-reservoir_case",
+                                "8 days in fixed steps, or 5 years on at most 60 x 20 x 1 cells with step control",
                                 nullptr, names.data(), names.size(), names[0], &chosen, nullptr));
     if (chosen == 1) {
       settings.run = Case::long_run;
@@ -109,14 +127,15 @@ struct Reader {
                      settings.step_change));
     PetscCall(number("-reservoir_mass_balance", "Relative error in each total that the run may gather; 0: no limit",
                      fraction, settings.mass_balance));
-    PetscCall(flag("-reservoir_pressure_correction", "Give each cell the pressure that its Newton update aimed at",
+    PetscCall(flag("-reservoir_pressure_correction",
+                   "Give each cell the pressure that its Newton update aimed at; if not given, from when Newton cycles",
                    settings.pressure_correction));
     PetscFunctionReturn(success);
   }
 
   PetscErrorCode read_grid(Settings &settings) const
   {
-    std::array<double, 3> size{};
+    CellSize size{};
     PetscFunctionBeginUser;
     PetscCall(
         numbers("-reservoir_cell_size", "Along i, j and k in m, in place of the rock's", {1e-4, 1e6}, size.data(), 3));
@@ -166,16 +185,21 @@ struct Reader {
                      settings.initial_water_saturation));
     PetscCall(fractions("-reservoir_initial_composition", "Mole fractions of methane, decane and CO2 in the oil",
                         settings.initial_fractions));
-    PetscCall(path("-reservoir_wells", "Lines of \"day i j k rate methane decane co2\", in place of the corner wells",
+    PetscCall(path("-reservoir_wells",
+                   "Lines of \"day i j k rate methane decane co2\", in place of the two default wells",
                    settings.well_file));
     const auto defaults = std::pair(settings.well_rate, settings.well_fractions);
-    PetscCall(number("-reservoir_well_rate", "Of each corner well, in m3/day", {0, 1e9}, settings.well_rate));
-    PetscCall(fractions("-reservoir_well_composition", "Mole fractions that the corner wells inject",
+    PetscCall(number("-reservoir_well_rate", "Of each default well, in m3/day", {0, 1e9}, settings.well_rate));
+    PetscCall(fractions("-reservoir_well_composition", "Mole fractions that the default wells inject",
                         settings.well_fractions));
-    PetscCheck(settings.well_file.empty() || defaults == std::pair(settings.well_rate, settings.well_fractions), comm,
-               PETSC_ERR_USER_INPUT,
-               "-reservoir_wells replaces the corner wells, so -reservoir_well_rate and -reservoir_well_composition do "
-               "not apply");
+    PetscCheck(
+        settings.well_file.empty() || defaults == std::pair(settings.well_rate, settings.well_fractions), comm,
+        PETSC_ERR_USER_INPUT,
+        "-reservoir_wells replaces the default wells, so -reservoir_well_rate and -reservoir_well_composition do "
+        "not apply");
+    if (!settings.well_file.empty())
+      for (const char *name : {"-reservoir_well_rate", "-reservoir_well_composition"})
+        PetscCall(warn_if_given(name, "with -reservoir_wells"));
     PetscFunctionReturn(success);
   }
 
@@ -191,6 +215,9 @@ struct Reader {
     PetscCall(path("-reservoir_restart", "Checkpoint to go on from", settings.restart));
     PetscCall(path("-reservoir_compare", "Checkpoint to compare the final state with", settings.compare));
     PetscCall(flag("-reservoir_progress", "Print progress lines", settings.progress));
+    if (settings.output.empty()) PetscCall(warn_if_given("-reservoir_output_interval", "without -reservoir_output"));
+    if (settings.checkpoint.empty())
+      PetscCall(warn_if_given("-reservoir_checkpoint_interval", "without -reservoir_checkpoint"));
     PetscFunctionReturn(success);
   }
 };

@@ -16,7 +16,7 @@ struct Settings {
   Case run = Case::short_run;
   FluidSettings fluid;
   GridSettings grid;
-  std::optional<std::array<double, 3>> cell_size; // m, in place of the rock's
+  std::optional<CellSize> cell_size; // in place of the rock's
 
   double initial_pressure = 15e6; // Pa
   double initial_water_saturation = 0.4;
@@ -28,7 +28,7 @@ struct Settings {
 
   double step_change = 0;  // the change in a cell that a step aims at; 0 for the short case's fixed steps
   double mass_balance = 0; // the relative error that a run may gather; 0 for no limit
-  bool pressure_correction = false;
+  std::optional<bool> pressure_correction; // by default, from when Newton's method starts to cycle
 
   std::string output, checkpoint, restart, compare;
   double output_interval = 1;         // days

@@ -1,91 +1,92 @@
 // From the options to a finished run. All input is checked before any file is touched.
 #include "simulation.hpp"
 
+#include "../flow/cpr.hpp"
+#include "../rock/error.hpp"
 #include "../rock/rock.hpp"
-#include "../xdmf.hpp"
+#include "command_line.hpp"
+#include "file_names.hpp"
 
-#include <filesystem>
 #include <set>
-#include <string_view>
 
 namespace reservoir
 {
 namespace
 {
 
-namespace fs = std::filesystem;
+constexpr Triple long_case_grid{60, 20, 1};
 
-PetscErrorCode check_file_names(MPI_Comm comm, const Settings &settings)
-{
-  PetscFunctionBeginUser;
-  for (const std::string &path : {settings.output, settings.checkpoint})
-    if (!path.empty()) PetscCall(Hdf5File::check_writable(comm, path));
-  if (!settings.output.empty()) PetscCall(Hdf5File::check_writable(comm, xdmf_path(settings.output)));
-  PetscCall(on_first_rank(comm, [&]() -> std::string {
-    std::error_code ignored;
-    const auto place = [&](const std::string &path) {
-      return fs::weakly_canonical(fs::absolute(path, ignored), ignored);
-    };
-    if (settings.output.empty()) return "";
-    for (const std::string &path : {settings.output, Hdf5File::draft_of(settings.output)}) {
-      if (!settings.checkpoint.empty() && place(path) == place(settings.checkpoint))
-        return "-reservoir_output and -reservoir_checkpoint must name different files";
-      if (!settings.restart.empty() && fs::exists(path, ignored))
-        return path +
-               " exists, and a restart would replace it with the later times alone; give -reservoir_output a new name";
-    }
-    return "";
-  }));
-  PetscFunctionReturn(success);
-}
+// What a run is given, and the lines that say so.
+struct Input {
+  Settings settings;
+  Grid grid;
+  std::vector<WellSetting> wells;
+  std::string rock_line, wells_line, note;
+};
 
-PetscErrorCode get_wells(MPI_Comm comm, const Settings &settings, const Rock &rock, std::vector<WellSetting> &wells)
+PetscErrorCode get_wells(MPI_Comm comm, const Rock &rock, Input &input)
 {
-  const Triple &size = rock.size();
+  const Settings &settings = input.settings;
+  std::array<Triple, 2> ends{};
   std::set<Triple> checked;
   PetscFunctionBeginUser;
-  if (!settings.well_file.empty()) PetscCall(read_wells(comm, settings.well_file, size, wells));
-  else if (settings.well_rate > 0)
-    for (const Triple &corner : {Triple{}, Triple{size[0] - 1, size[1] - 1, size[2] - 1}})
-      wells.push_back({0, corner, settings.well_rate, settings.well_fractions, "a corner (see -reservoir_wells)"});
-  for (const WellSetting &well : wells)
-    if (checked.insert(well.cell).second) PetscCall(rock.require_active(well.cell, "the well at " + well.origin));
+  PetscCall(rock.get_active_ends(ends));
+  if (!settings.well_file.empty()) {
+    PetscCall(read_wells(comm, settings.well_file, rock.size(), input.wells));
+    for (const WellSetting &well : input.wells)
+      if (checked.insert(well.cell).second) PetscCall(rock.require_active(well.cell, "the well at " + well.origin));
+    input.wells_line = text(checked.size(), " from ", settings.well_file);
+  } else if (settings.well_rate > 0) {
+    for (const Triple &cell : ends) input.wells.push_back({0, cell, settings.well_rate, settings.well_fractions, ""});
+    input.wells_line = text("2 injectors of ", settings.well_rate, " m3/day each, in cells ", cell_text(ends[0]),
+                            " and ", cell_text(ends[1]));
+  } else input.wells_line = "none";
   PetscFunctionReturn(success);
 }
 
-// An optimised PETSc ignores a misspelt option in silence, and the run would answer another question.
-PetscErrorCode refuse_unknown_options(MPI_Comm comm)
+std::string note_on_cropping(const Rock &rock)
 {
-  PetscInt count = 0;
-  char **names = nullptr, **values = nullptr;
-  std::string unknown;
-  PetscFunctionBeginUser;
-  PetscCall(PetscOptionsLeftGet(nullptr, &count, &names, &values));
-  for (PetscInt n = 0; n < count; ++n)
-    if (std::string_view(names[n]).find("reservoir") != std::string_view::npos) unknown = names[n];
-  PetscCall(PetscOptionsLeftRestore(nullptr, &count, &names, &values));
-  PetscCheck(unknown.empty(), comm, PETSC_ERR_USER_INPUT, "There is no option -%s; -help lists them", unknown.c_str());
-  PetscFunctionReturn(success);
+  Triple rest{};
+  for (int axis = 0; axis < 3; ++axis) rest[axis] = rock.field_size()[axis] - rock.origin()[axis];
+  return text("-reservoir_case long simulates only ", size_text(rock.size()), " of the field's ",
+              size_text(rock.field_size()), " cells; to run all of ", rest == rock.field_size() ? "it" : "the rest",
+              ", add -reservoir_grid ", rest[0], ",", rest[1], ",", rest[2]);
 }
 
 // The rock's whole field is released on return.
-PetscErrorCode read_input(MPI_Comm comm, Settings &settings, Grid &grid, std::vector<WellSetting> &wells,
-                          std::string &description)
+PetscErrorCode read_input(MPI_Comm comm, Input &input)
 {
+  Settings &settings = input.settings;
   Rock rock;
   PetscFunctionBeginUser;
+  PetscCall(check_arguments(comm));
   PetscCall(settings.read(comm));
-  PetscCall(check_file_names(comm, settings));
-  PetscCall(rock.load(comm, settings.run == Case::long_run ? Triple{60, 20, 1} : Triple{}));
-  PetscCall(refuse_unknown_options(comm));
-  description = rock.description();
-  for (int axis = 0; axis < 3; ++axis) {
-    settings.grid.cell_sizes[axis] = rock.cell_sizes(axis);
-    if (settings.cell_size) settings.grid.cell_sizes[axis].assign(rock.size()[axis], (*settings.cell_size)[axis]);
-  }
-  PetscCall(get_wells(comm, settings, rock, wells));
-  PetscCall(
-      grid.create(comm, settings.grid, [&](const CellBox &box, auto &cells) { return rock.get_patch(box, cells); }));
+  PetscCall(rock.load(comm, settings.run == Case::long_run ? long_case_grid : Triple{}, settings.cell_size));
+  PetscCall(check_own_options(comm));
+  PetscCall(check_file_names(comm, settings, rock.files()));
+  PetscCall(get_wells(comm, rock, input));
+  for (int axis = 0; axis < 3; ++axis) settings.grid.cell_sizes[axis] = rock.cell_sizes(axis);
+  PetscCall(input.grid.create(comm, settings.grid,
+                              [&](const CellBox &box, auto &cells) { return rock.get_patch(box, cells); }));
+
+  input.rock_line = rock.description();
+  if (const auto count = input.grid.raised_porosities; count > 0)
+    input.rock_line +=
+        text("; porosity raised to ", settings.grid.porosity_floor, " in ", count, count == 1 ? " cell" : " cells");
+  if (rock.is_cropped_unasked()) input.note = note_on_cropping(rock);
+  PetscFunctionReturn(success);
+}
+
+PetscErrorCode print_input(MPI_Comm comm, const Input &input)
+{
+  const Triple &size = input.grid.size;
+  PetscMPIInt ranks = 0;
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_size(comm, &ranks));
+  PetscCall(PetscPrintf(comm, "rock: %s\ngrid: %d %d %d\n", input.rock_line.c_str(), size[0], size[1], size[2]));
+  if (!input.note.empty()) PetscCall(PetscPrintf(comm, "note: %s\n", input.note.c_str()));
+  PetscCall(PetscPrintf(comm, "pore volume m3: %.9g\nwells: %s\nranks: %d\n", input.grid.total_pore_volume,
+                        input.wells_line.c_str(), ranks));
   PetscFunctionReturn(success);
 }
 
@@ -93,25 +94,25 @@ PetscErrorCode read_input(MPI_Comm comm, Settings &settings, Grid &grid, std::ve
 
 PetscErrorCode simulate(MPI_Comm comm)
 {
-  Settings settings;
-  Grid grid;
-  std::vector<WellSetting> wells;
-  std::string description;
+  Input input;
   Summary summary;
-  PetscMPIInt ranks = 0;
   PetscBool help = PETSC_FALSE;
   PetscFunctionBeginUser;
-  PetscCall(read_input(comm, settings, grid, wells, description));
-  Simulation simulation(grid, settings, wells);
+  PetscCall(read_input(comm, input));
+  Simulation simulation(input.grid, input.settings, input.wells);
   PetscCall(simulation.set_up());
   PetscCall(PetscOptionsHasHelp(nullptr, &help));
-  if (help) PetscFunctionReturn(success);
+  if (help) {
+    PetscCall(list_cpr_options(comm));
+    PetscFunctionReturn(success);
+  }
 
-  PetscCallMPI(MPI_Comm_size(comm, &ranks));
-  PetscCall(PetscPrintf(comm, "rock: %s\ngrid: %d %d %d\nranks: %d\n", description.c_str(), grid.size[0], grid.size[1],
-                        grid.size[2], ranks));
-  PetscCall(simulation.run(description, summary));
-  PetscCall(summary.print(comm));
+  PetscCall(print_input(comm, input));
+  const PetscErrorCode outcome = simulation.run(input.rock_line, summary);
+  if (!outcome) PetscCall(summary.print(comm));
+  // A misspelt option may be why a step failed.
+  if (!outcome || outcome == PETSC_ERR_NOT_CONVERGED) PetscCall(warn_of_unused_options(comm));
+  PetscCall(outcome);
   PetscFunctionReturn(success);
 }
 

@@ -1,7 +1,7 @@
 #include "simulation.hpp"
 
 #include "../flow/cpr.hpp"
-#include "pressure_correction.hpp"
+#include "failure.hpp"
 #include "tolerance.hpp"
 
 #include <newtonpod.h>
@@ -76,6 +76,7 @@ PetscErrorCode Simulation::set_up()
   PetscCall(StepControl::set_defaults(ts_, settings_.run));
   PetscCall(set_solver_defaults());
   PetscCall(TSSetFromOptions(ts_));
+  PetscCall(correction_.set_up(ts_, flow_, settings_.pressure_correction));
   PetscCall(steps_.set_up(ts_, settings_, flow_, start_.next_step));
   if (settings_.restart.empty()) {
     PetscCall(TSGetTime(ts_, &start_.time));
@@ -153,7 +154,6 @@ PetscErrorCode Simulation::set_solver_defaults()
   // A state near the solution can have a large residual, so backtracking on the residual only slows Newton down.
   PetscCall(SNESGetLineSearch(snes, &search));
   PetscCall(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
-  if (settings_.pressure_correction) PetscCall(install_pressure_correction(search, flow_));
   PetscFunctionReturn(success);
 }
 
@@ -198,6 +198,7 @@ PetscErrorCode Simulation::after_step()
   PetscCall(TSGetConvergedReason(ts_, &reason));
   if (reason < 0) PetscFunctionReturn(success);
   PetscCall(steps_.after_step(ts_));
+  PetscCall(correction_.after_step());
   solver_seconds_ += MPI_Wtime() - clock_;
 
   PetscCall(TSGetTime(ts_, &time));
@@ -269,7 +270,14 @@ PetscErrorCode Simulation::run(const std::string &rock_description, Summary &sum
   PetscCall(TSSolve(ts_, moles_));
   PetscCall(TSGetConvergedReason(ts_, &reason));
   PetscCall(TSGetSolveTime(ts_, &time));
-  if (reason < 0) PetscCall(report_failure(ts_, results_.times().empty() ? "" : Hdf5File::draft_of(settings_.output)));
+  if (reason < 0) {
+    double step = 0;
+    PetscCall(TSGetTime(ts_, &time));
+    PetscCall(TSGetTimeStep(ts_, &step));
+    PetscCall(position_at(time + step, end));
+    PetscCall(report_failure(ts_, flow_, end.expected_moles,
+                             results_.times().empty() ? "" : Hdf5File::draft_of(settings_.output)));
+  }
 
   PetscCall(start_results());
   PetscCall(write_files(time, true, true));
@@ -280,6 +288,7 @@ PetscErrorCode Simulation::run(const std::string &rock_description, Summary &sum
     PetscCall(VecAXPY(compared_, -1, moles_));
     PetscCall(VecNorm(compared_, NORM_INFINITY, &summary.largest_difference.emplace()));
   }
+  summary.corrected_steps = correction_.automatic_steps();
   summary.seconds = solver_seconds_;
   summary.time = time;
   summary.steps = end.steps - start_.steps;

@@ -5,6 +5,7 @@
 #include "../output/checkpoint.hpp"
 #include "../output/results.hpp"
 #include "mass_balance.hpp"
+#include "pressure_correction.hpp"
 #include "report.hpp"
 #include "step_control.hpp"
 
@@ -39,6 +40,7 @@ private:
   Schedule schedule_;
   StepControl steps_;
   MassBalanceTest balance_;
+  PressureCorrection correction_;
   Results results_;
   Progress progress_;
   Position start_;

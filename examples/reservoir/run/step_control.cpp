@@ -57,7 +57,7 @@ PetscErrorCode StepControl::set_defaults(TS ts, Case run)
 PetscErrorCode StepControl::set_up(TS ts, const Settings &settings, const Flow &flow, double resumed_step)
 {
   TSAdapt adapt = nullptr;
-  PetscBool unadapted = PETSC_FALSE, step_given = PETSC_FALSE, new_name_given = PETSC_FALSE;
+  PetscBool unadapted = PETSC_FALSE, step_given = PETSC_FALSE, new_name_given = PETSC_FALSE, limit_given = PETSC_FALSE;
   double end = 0;
   PetscFunctionBeginUser;
   flow_ = &flow;
@@ -76,6 +76,11 @@ PetscErrorCode StepControl::set_up(TS ts, const Settings &settings, const Flow &
              "-ts_dt must be positive");
   PetscCall(TSGetMaxTime(ts, &end));
   PetscCheck(end > 0, flow.grid().comm, PETSC_ERR_USER_INPUT, "-ts_max_time must be positive");
+  PetscCall(PetscOptionsHasName(nullptr, nullptr, "-ts_adapt_dt_max", &limit_given));
+  if (!limit_given && planned_ > longest_) { // the user's step overrides the default limit
+    longest_ = planned_;
+    PetscCall(TSAdaptSetStepLimits(adapt, shortest_, longest_));
+  }
   if (resumed_step > 0 && rule_ != Rule::constant) planned_ = resumed_step;
   if (rule_ == Rule::change) PetscCall(DMCreateGlobalVector(flow.grid().dm, previous_.out()));
   PetscFunctionReturn(success);
