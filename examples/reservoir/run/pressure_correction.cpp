@@ -5,7 +5,6 @@
 #include "pressure_correction.hpp"
 
 #include <newtonpod.h>
-#include <petsc/private/linesearchimpl.h>
 
 #include <cmath>
 #include <utility>
@@ -42,14 +41,12 @@ RESERVOIR_KERNEL void correct_pressure(const Fluid &fluid, const Quad &moles, do
   update = corrected;
 }
 
-PetscErrorCode correct_update(SNESLineSearch, Vec moles, Vec update, PetscBool *changed, void *context)
+PetscErrorCode correct_update(const Flow &flow, Vec moles, Vec update)
 {
-  const auto &flow = *static_cast<const Flow *>(context);
   const Grid &grid = flow.grid();
   const double *n = nullptr;
   double *steps = nullptr;
   PetscFunctionBeginUser;
-  *changed = PETSC_TRUE;
   PetscCall(VecGetArrayRead(moles, &n));
   PetscCall(VecGetArray(update, &steps));
   for (std::size_t row = 0; row < grid.rows.size(); ++row)
@@ -75,7 +72,7 @@ PetscErrorCode PressureCorrection::set_up(TS ts, Flow &flow, std::optional<bool>
   const auto monitor = [](SNES solver, PetscInt iteration, PetscReal residual, void *self) {
     return static_cast<PressureCorrection *>(self)->watch(solver, iteration, residual);
   };
-  PetscCall(wanted ? turn(true) : SNESMonitorSet(snes, monitor, this, nullptr));
+  PetscCall(wanted ? turn_on() : SNESMonitorSet(snes, monitor, this, nullptr));
   PetscFunctionReturn(success);
 }
 
@@ -95,7 +92,7 @@ PetscErrorCode PressureCorrection::watch(SNES snes, PetscInt iteration, double r
   if (on_ || !(retried || (rose && (residual > first_residual_ || iteration >= patience))))
     PetscFunctionReturn(success);
   ++alarms_;
-  PetscCall(turn(true));
+  PetscCall(turn_on());
   PetscFunctionReturn(success);
 }
 
@@ -112,26 +109,29 @@ PetscErrorCode PressureCorrection::took_newton_step(SNES snes, bool &took)
 }
 
 // The first alarm may come from a hard start alone, so an easy step ends it. After a second the correction stays on.
-PetscErrorCode PressureCorrection::after_step()
+void PressureCorrection::after_step()
 {
   constexpr PetscInt easy = 3; // iterations
-  PetscFunctionBeginUser;
-  if (alarms_ == 0 || !on_) PetscFunctionReturn(success);
+  if (alarms_ == 0 || !on_) return;
   ++automatic_steps_;
-  if (alarms_ == 1 && iteration_ <= easy) PetscCall(turn(false));
-  PetscFunctionReturn(success);
+  if (alarms_ == 1 && iteration_ <= easy) on_ = false;
 }
 
-PetscErrorCode PressureCorrection::turn(bool on)
+// PETSc cannot remove a pre-check, and newtonpod does a little more work with one. So it is set only once it is needed.
+PetscErrorCode PressureCorrection::turn_on()
 {
   SNES snes = nullptr;
   SNESLineSearch search = nullptr;
+  const auto check = [](SNESLineSearch, Vec moles, Vec update, PetscBool *changed, void *context) {
+    const auto &self = *static_cast<const PressureCorrection *>(context);
+    *changed = self.on_ ? PETSC_TRUE : PETSC_FALSE;
+    return self.on_ ? correct_update(*self.flow_, moles, update) : success;
+  };
   PetscFunctionBeginUser;
-  on_ = on;
+  on_ = true;
   PetscCall(TSGetSNES(ts_, &snes));
   PetscCall(SNESGetLineSearch(snes, &search));
-  if (on) PetscCall(SNESLineSearchSetPreCheck(search, correct_update, flow_));
-  else search->ops->precheck = nullptr; // the setter ignores a null function
+  PetscCall(SNESLineSearchSetPreCheck(search, check, this));
   PetscFunctionReturn(success);
 }
 

@@ -16,7 +16,7 @@ public:
   // After TSSetFromOptions(). Unless `wanted` decides, the correction comes on when Newton's method starts to cycle.
   // Other solvers get none. This object and the flow must outlive the TS.
   PetscErrorCode set_up(TS ts, Flow &flow, std::optional<bool> wanted);
-  PetscErrorCode after_step();
+  void after_step();
 
   // The steps that it came on for by itself.
   [[nodiscard]] PetscInt automatic_steps() const { return automatic_steps_; }
@@ -24,7 +24,7 @@ public:
 private:
   PetscErrorCode watch(SNES snes, PetscInt iteration, double residual);
   PetscErrorCode took_newton_step(SNES snes, bool &took);
-  PetscErrorCode turn(bool on);
+  PetscErrorCode turn_on();
 
   TS ts_ = nullptr;
   Flow *flow_ = nullptr;

@@ -198,7 +198,7 @@ PetscErrorCode Simulation::after_step()
   PetscCall(TSGetConvergedReason(ts_, &reason));
   if (reason < 0) PetscFunctionReturn(success);
   PetscCall(steps_.after_step(ts_));
-  PetscCall(correction_.after_step());
+  correction_.after_step();
   solver_seconds_ += MPI_Wtime() - clock_;
 
   PetscCall(TSGetTime(ts_, &time));
