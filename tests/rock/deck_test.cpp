@@ -39,6 +39,20 @@ TEST(Deck, TakesTextAfterASectionForARemark)
   }
 }
 
+TEST(Deck, MayHaveABlankTitle)
+{
+  for (const char *start : {"\nFIELD\n", "-- none\nDIMENS 2 1 2 /\nFIELD\n", "\n METRIC no more\nFIELD\n"})
+    EXPECT_THAT(read(text("RUNSPEC\nTITLE\n", start, size, "GRID\nDXV\n 1 1 /\n", arrays)).cell_sizes(0),
+                ElementsAre(0.3048, 0.3048))
+        << start;
+}
+
+TEST(Deck, PassesOverAnalyticAquifersWhereverTheyStand)
+{
+  const std::string aquifer = "AQUCT\n 1 2000 250 90 0.2 1e-5 500 20 /\n/\nAQUANCON\n 1 1 1 1 1 1 2 I- /\n/\n";
+  for (const char *section : {"EXTRAPMS\n 2 /\n", "SOLUTION\n"}) expect_clean(read(text(deck, section, aquifer)));
+}
+
 TEST(Deck, KeepsTheMeaningOfLooselyWrittenPropertyFiles)
 {
   for (const std::string &content : {"RUNSPEC DIMENS 2 1 2 /\nOIL WATER FIELD\nGRID DXV 1 1 /\n" + arrays,

@@ -31,6 +31,7 @@ TEST(Tops, GiveEachColumnItsDepth)
   EXPECT_THAT(depths(read(layers + "FIELD\nTOPS\n 99 199 /")),
               Pointwise(DoubleNear(1e-9), Values{30.48, 60.96, 31.3944, 61.8744}));
   expect_refused({{layers + "TOPS\n 900 910\n 903 912 /", 11, "is 903 m, but the cell above it ends at 902 m"},
+                  {layers + "EQUALS\n TOPS 900 /\n/", 10, "give TOPS for the top layer alone"},
                   {"DIMENS\n 3 1 1 /\nEQUALS\n PERMX 1 /\n PORO 0.1 /\n TOPS 5 1 1 1 1 1 1 /\n TOPS 6 2 2 1 1 1 1 /\n/",
                    6, "not for cell (3, 1, 1)"}});
 }

@@ -57,9 +57,11 @@ std::vector<std::optional<double>> given_column_tops(const RockField &field, con
     auto &top = tops[cell_offset(size, {cell[0], cell[1], 0})];
     if (!top) top = depth - above[cell[2]];
     if (std::abs(depth - above[cell[2]] - *top) > depth_tolerance * thickness[cell[2]])
-      field.fail(entry.place,
-                 text("TOPS of cell ", cell_text(cell), " is ", depth, " m, but the cell above it ends at ",
-                      *top + above[cell[2]], " m; layers that overlap or part are not supported"));
+      field.fail(
+          entry.place,
+          text("TOPS of cell ", cell_text(cell), " is ", depth, " m, but the cell above it ends at ",
+               *top + above[cell[2]],
+               " m; layers that overlap or part are not supported. To stack them, give TOPS for the top layer alone"));
   });
   return tops;
 }

@@ -20,9 +20,9 @@ constexpr std::array<std::pair<Skip, std::string_view>, 6> harmless{{
     {Skip::array, " SATNUM PVTNUM EQLNUM IMBNUM ROCKNUM ENDNUM MISCNUM EOSNUM FACIES THCONR THCONSF THCROCK THCOIL "
                   "THCGAS THCWATER HEATCR HEATCRT "},
     {Skip::record, " MAPAXES MAPUNITS COORDSYS GRIDFILE MESSAGES START TABDIMS WELLDIMS EQLDIMS REGDIMS FAULTDIM "
-                   "AQUDIMS SMRYDIMS UDQDIMS VFPIDIMS VFPPDIMS WSEGDIMS NSTACK JFUNC "},
+                   "AQUDIMS SMRYDIMS UDQDIMS VFPIDIMS VFPPDIMS WSEGDIMS NSTACK JFUNC DEBUG EXTRAPMS "},
     {Skip::report, " RPTGRID RPTGRIDL RPTINIT RPTRUNSP RPTPROPS RPTREGS RPTSOL RPTRST RPTSMRY RPTSCHED "},
-    {Skip::records, " FAULTS THPRESFT "},
+    {Skip::records, " FAULTS THPRESFT AQUCT AQUFETP AQUANCON "},
 }};
 
 constexpr std::array<std::pair<const char *, std::string_view>, 11> unsupported{{
@@ -42,7 +42,7 @@ constexpr std::array<std::pair<const char *, std::string_view>, 11> unsupported{
 // These belong in the sections that are passed over, and are refused only among the rock.
 constexpr std::array<std::pair<const char *, std::string_view>, 3> misplaced{{
     {"fluid or rock tables outside PROPS", " PVTW PVTO PVDO PVTG PVDG DENSITY ROCK SWOF SGOF SWFN SGFN SOF3 SWL SWCR "},
-    {"an initial state outside SOLUTION", " EQUIL PRESSURE SWAT SGAS SOIL SWATINIT AQUCT AQUFETP AQUANCON "},
+    {"an initial state outside SOLUTION", " EQUIL PRESSURE SWAT SGAS SOIL SWATINIT "},
     {"wells outside SCHEDULE", " WELSPECS COMPDAT WCONINJE WCONPROD TSTEP "},
 }};
 

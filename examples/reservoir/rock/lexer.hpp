@@ -59,6 +59,7 @@ public:
   Line peek_line(); // the rest of this line, which stays unread
   void skip_line();
   bool find_text(); // passes over blanks and comments; false at the end of the file
+  [[nodiscard]] std::uint32_t lines_since_token() const { return line_ - token_.place.line; }
   // Stops at the end of the file, or before a line that starts with a word and is `wanted`.
   void skip_lines_until(const std::function<bool(const Line &)> &wanted);
 

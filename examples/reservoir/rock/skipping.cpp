@@ -33,17 +33,24 @@ bool skip_record(Lexer &lexer, const std::string &keyword, Skip kind)
   return any;
 }
 
+// A blank line is the title only if a keyword comes next.
+void skip_title(Lexer &lexer)
+{
+  if (lexer.find_text() && lexer.lines_since_token() > 1) {
+    const Line line = lexer.peek_line();
+    if (is_data(line) || (line.is_one_word() && is_keyword(line.words[0]))) return;
+  }
+  if (is_keyword(lexer.next_line().word()))
+    lexer.fail(text("TITLE needs a line of text, but the keyword ", lexer.token().shown(), " follows it"));
+}
+
 } // namespace
 
 void skip_data(Lexer &lexer, Skip kind)
 {
   const std::string keyword = lexer.token().word();
   if (kind == Skip::nothing) return;
-  if (kind == Skip::line) {
-    if (is_keyword(lexer.next_line().word()))
-      lexer.fail(text(keyword, " needs a line of text, but the keyword ", lexer.token().shown(), " follows it"));
-    return;
-  }
+  if (kind == Skip::line) return skip_title(lexer);
   while (skip_record(lexer, keyword, kind) && kind == Skip::records) {
   }
 }
