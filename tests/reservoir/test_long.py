@@ -60,13 +60,22 @@ def test_an_overfilled_reservoir_stops_with_a_message_and_keeps_its_results(refu
     assert len(history(tmp_path / "full.h5.partial")[0]) > 5
 
 
-@pytest.mark.parametrize("rate, place", [(3e4, "."), (1e9, "."), (3, " around a well.")])
+TANK = "DIMENS\n 3 1 1 /\nDXV\n 0.1 500 499.9 /\nDYV\n 20 /\nDZV\n 5 /\nPORO\n 3*0.1 /\nPERMX\n 3*50 /\n"
+
+
+@pytest.mark.parametrize("rate, place", [(3e3, "."), (1e9, "."), (3, " around a well.")])
 def test_overfilling_is_named_with_the_pore_volume(refusal, tmp_path, rate, place):
-    (tmp_path / "tank.inc").write_text("DIMENS\n 3 1 1 /\nDXV\n 0.1 500 499.9 /\nDYV\n 20 /\nDZV\n 5 /\n"
-                                       "PORO\n 3*0.1 /\nPERMX\n 3*50 /\n" + ("MULTX\n 0 1 1 /\n" if rate == 3 else ""))
+    (tmp_path / "tank.inc").write_text(TANK + ("MULTX\n 0 1 1 /\n" if rate == 3 else ""))
     message = refusal("-reservoir_rock tank.inc -reservoir_well_rate", rate)
     assert f"the closed reservoir is overfilled{place} Nothing can leave its 10000 m3 of pores" in message
     assert "DIVERGED" not in message
+
+
+def test_a_well_too_strong_for_its_cell_is_named(refusal, tmp_path):
+    (tmp_path / "tank.inc").write_text(TANK)
+    message = refusal("-reservoir_rock tank.inc -reservoir_well_rate 1e6", ranks=2)
+    assert "the well in cell (1, 1, 1) injects more than that cell can hold" in message
+    assert "the well" not in refusal("-reservoir_rock tank.inc -snes_max_it 0")
 
 
 @pytest.mark.parametrize("solver", ["newtonls", "newtonpod"])

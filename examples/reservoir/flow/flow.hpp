@@ -30,6 +30,7 @@ public:
 
   // Each rank passes all of them.
   void set_sources(std::vector<Source> sources) { sources_ = std::move(sources); }
+  [[nodiscard]] const std::vector<Source> &sources() const { return sources_; }
 
   // 1 for each unknown, or 0 if the run never holds any of it.
   [[nodiscard]] const PerUnknown<double> &presence() const { return presence_; }
