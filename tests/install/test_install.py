@@ -153,3 +153,15 @@ def test_a_slepc_of_another_petsc_is_refused(run):
                  check=False)
     assert result.returncode != 0
     assert "was built on another PETSc" in " ".join(result.stderr.split())
+
+
+@pytest.mark.parametrize("version, warned", [("3.18.0", False), ("3.99.0", True)])
+def test_a_petsc_newer_than_any_tested_gets_a_warning(run, tmp_path, version, warned):
+    folder = tmp_path / "lib/pkgconfig"
+    folder.mkdir(parents=True)
+    for name, release in ("petsc", version), ("slepc", "1.0"):  # the odd SLEPc ends the configuration early
+        (folder / f"{name}.pc").write_text(f"Name: {name}\nDescription: empty\nVersion: {release}\n")
+    result = run("cmake", "-S", SOURCE, "-B", "out", f"-DPETSC_DIR={tmp_path}", f"-DSLEPC_DIR={tmp_path}", check=False)
+    errors = " ".join(result.stderr.split())
+    assert f"does not go with PETSc {version}" in errors
+    assert ("newer than any" in errors) == warned

@@ -56,7 +56,7 @@ def test_help_lists_every_option(host):
 def test_monitors_write_to_files(host, tmp_path):
     steps, solves = tmp_path / "steps.txt", tmp_path / "solves.txt"
     host(*SNES, *KSP, "-snes_newtonpod_monitor", f":{steps}", "-ksp_newtonpod_monitor", f":{solves}", ranks=2)
-    assert steps.read_text().count("full") == len(solves.read_text().splitlines()) > 0
+    assert len(re.findall("full|check", steps.read_text())) == len(solves.read_text().splitlines()) > 0
 
 
 @pytest.mark.parametrize("option, value, allowed", [
