@@ -109,7 +109,7 @@ def cell_corners(file: "h5py.File", plane: Plane, edges: Sequence[Array]) -> tup
     tops_at_edges = np.interp(edges[across], centres, tops)
     if len(tops) > 1:
         tops_at_edges[[0, -1]] = 2 * tops[[0, -1]] - tops_at_edges[[1, -2]]
-    return horizontal, vertical + tops_at_edges
+    return horizontal, np.add(vertical, tops_at_edges)
 
 
 def read_section(path: Path, plane: Optional[Plane] = None, days: Optional[Sequence[float]] = None) -> Section:

@@ -97,6 +97,13 @@ def test_short_steps_leave_the_pressure_correction_off(reservoir, solver):
     assert AUTOMATIC not in reservoir("-reservoir_grid 30,20,1 -pc_type cpr", solver).figures
 
 
+def test_a_stalled_default_preconditioner_gets_one_hint(reservoir):
+    quick = "-reservoir_grid 2,2 -ts_max_steps 2 -snes_type newtonls"
+    stalling = quick + " -ksp_type richardson -ksp_convergence_test skip -ksp_max_it 2500"
+    runs = (quick, stalling, stalling + " -pc_type ilu")
+    assert [reservoir(options).text.count("try -pc_type cpr") for options in runs] == [0, 1, 0]
+
+
 def test_a_long_first_step_is_not_cut_to_the_default_limit(reservoir):
     options = (LONG, "-reservoir_grid 12,9,1 -reservoir_well_rate 0.001 -ts_dt 30 -ts_max_steps 2")
     assert reservoir(*options)["final day"] == 60

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace reservoir
 {
@@ -75,6 +76,23 @@ PetscErrorCode Summary::print(MPI_Comm comm) const
   PetscFunctionReturn(success);
 }
 
+// Once, after a step on which PETSc's default linear solver stalled.
+PetscErrorCode Progress::suggest_cpr(TS ts)
+{
+  constexpr PetscInt stalled = 2000;
+  PetscInt total = 0;
+  PetscBool chosen = PETSC_FALSE;
+  PetscFunctionBeginUser;
+  PetscCall(TSGetKSPIterations(ts, &total));
+  const PetscInt spent = total - std::exchange(linear_iterations_, total);
+  if (spent < stalled || std::exchange(suggested_, true)) PetscFunctionReturn(success);
+  PetscCall(PetscOptionsHasName(nullptr, nullptr, "-pc_type", &chosen));
+  if (!chosen)
+    PetscCall(PetscPrintf(PetscObjectComm(reinterpret_cast<PetscObject>(ts)),
+                          "  one step took %" PetscInt_FMT " linear iterations; try -pc_type cpr\n", spent));
+  PetscFunctionReturn(success);
+}
+
 PetscErrorCode Progress::print(TS ts)
 {
   constexpr double patience = 5; // seconds
@@ -86,6 +104,7 @@ PetscErrorCode Progress::print(TS ts)
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
   PetscCall(TSGetTime(ts, &time));
   PetscCall(TSGetMaxTime(ts, &end));
+  PetscCall(suggest_cpr(ts));
   const double tenths = std::floor(10 * time / end + 1e-9);
   if (rank != 0 || (tenths == tenths_ && MPI_Wtime() - clock_ < patience)) PetscFunctionReturn(success);
   tenths_ = tenths;

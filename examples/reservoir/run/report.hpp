@@ -44,8 +44,12 @@ public:
   PetscErrorCode print(TS ts);
 
 private:
+  PetscErrorCode suggest_cpr(TS ts);
+
   double tenths_ = 0;
   double clock_ = MPI_Wtime();
+  PetscInt linear_iterations_ = 0;
+  bool suggested_ = false;
 };
 
 } // namespace reservoir
