@@ -65,6 +65,25 @@ def test_options_before_the_script_reach_petsc_alone(python, write, start, words
     python("-m", "newtonpod", *words, script, "mesh", "-own", 3)
 
 
+@pytest.mark.parametrize("start, configure, ranks", [
+    ("", "snes.setFromOptions()", 1),
+    ("petsc4py.init(sys.argv)", "snes.setType('newtonls')", 2),
+    ("", "", 2),
+])
+def test_an_unmodified_script_gets_newtonpod_and_the_same_answer(python, write, start, configure, ranks):
+    script = write("script.py", SOLVE.format(start=start, configure=configure))
+    plain = python(script, ranks=ranks).stdout.split()
+    launched = python("-m", "newtonpod", script, ranks=ranks).stdout.split()
+    assert plain[1:] == ["newtonls", str(ranks)] and launched[1:] == ["newtonpod", str(ranks)]
+    assert float(launched[0]) == pytest.approx(float(plain[0]), rel=1e-6)
+
+
+@pytest.mark.parametrize("configure", ["snes.setFromOptions()", ""])
+def test_a_solver_is_verified_without_knowing_its_prefix(python, write, configure):
+    script = write("script.py", SOLVE.format(start="", configure=configure))
+    assert "largest difference:" in python("-m", "newtonpod", "-snes_newtonpod_verify", 3, script).stdout
+
+
 @pytest.mark.parametrize("start", ["", "petsc4py.init(sys.argv)"])
 def test_an_option_that_petsc_never_sees_is_pointed_out(python, write, start):
     script = write("script.py", SOLVE.format(start=start, configure=""))

@@ -1,7 +1,10 @@
 """The package's functions on petsc4py's SNES and KSP."""
+import re
 import textwrap
 
 import pytest
+
+from support.harness import SOURCE
 
 PREAMBLE = """
 import dataclasses, numpy as np, pytest, newtonpod
@@ -24,6 +27,17 @@ def make(kind, type="newtonpod", **options):
 @pytest.fixture
 def check(program):
     return lambda source, **settings: program(PREAMBLE + textwrap.dedent(source), **settings)
+
+
+@pytest.mark.parametrize("record", ["SNESStatistics", "KSPStatistics", "Work"])
+def test_the_records_mirror_the_structs_of_the_header(program, record):
+    name = {"SNESStatistics": "SNESNewtonPODStatistics", "KSPStatistics": "KSPNewtonPODStatistics",
+            "Work": "SNESNewtonPODWork"}[record]
+    header = re.sub(r"/\*.*?\*/", "", (SOURCE / "include/newtonpod.h").read_text(), flags=re.DOTALL)
+    body = re.search(rf"{{([^{{}}]*)}} {name};", header)[1]
+    expected = {member.strip(): {"PetscInt": "int", "PetscLogDouble": "float"}[c_type]
+                for c_type, members in re.findall(r"(\w+) ([^;]*);", body) for member in members.split(",")}
+    assert program(f"import newtonpod; print(newtonpod.{record}.__annotations__)").stdout.strip() == str(expected)
 
 
 @pytest.mark.parametrize("ranks", [1, 2])
@@ -91,3 +105,50 @@ def test_an_exception_in_a_callback_reaches_the_caller(check):
         with pytest.raises((ZeroDivisionError, PETSc.Error)) as raised:
             solve_all(snes)
         assert isinstance(raised.value.__cause__ or raised.value, ZeroDivisionError)""")
+
+
+def test_the_reasons_are_those_of_the_view(check):
+    output = check("""
+        snes = make("SNES", snes_rtol=0, snes_atol=0, snes_stol=1e-10)
+        assert newtonpod.reasons(snes) == []
+        solve_all(snes)
+        snes.view()
+        for reason in newtonpod.reasons(snes):
+            assert reason.count > 0 and reason.advice
+            print("cause:", reason.cause)""").stdout
+    causes = re.findall("^cause: (.+)", output, re.MULTILINE)
+    assert causes and all(output.count(cause) >= 2 for cause in causes)
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_the_verification_compares_with_newtonls(check, ranks):
+    check("""
+        snes = make("SNES")
+        assert newtonpod.verification(snes).solves == 0
+        with pytest.raises(PETSc.Error):
+            newtonpod.set_verify(snes, -7)
+        with pytest.raises(OverflowError):
+            newtonpod.set_verify(snes, 2**64 + 3)
+        newtonpod.set_verify(snes, 3)
+        solve_all(snes)
+        result = newtonpod.verification(snes)
+        assert (result.solves, result.disagreements) == (4, 0)
+        assert 0 < result.largest_difference < 1e-5
+        assert result.largest_difference == max(difference for _, difference in result.fields)
+        assert all(name for name, _ in result.fields)
+        assert result.newtonpod.jacobians < result.newtonls.jacobians <= result.newtonls.linear_iterations
+        for work in result.newtonpod, result.newtonls:
+            assert 8 <= work.residuals < 200 and 0 < work.seconds < 300""", ranks=ranks)
+
+
+def test_everywhere_is_switched_before_and_after_the_start(program):
+    program("""
+        import newtonpod
+        newtonpod.set_everywhere()
+        from sequence import nonlinear_solver, solve_all
+        for expected in "newtonpod", "newtonls":
+            snes = nonlinear_solver()
+            snes.setFromOptions()
+            solve_all(snes)
+            assert snes.getType() == expected
+            newtonpod.set_everywhere(False)""")
