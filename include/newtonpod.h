@@ -133,6 +133,33 @@ NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODGetNumberReasons(SNES snes, PetscIn
 NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODGetReason(SNES snes, PetscInt index, const char **cause, PetscInt *count,
                                                        const char **advice);
 
+/* -snes_newtonpod_verify: newtonls also does one solve in `every`, from the same guess, or none with 0. A report is
+   printed when the SNES is destroyed, or else by PetscFinalize(). */
+NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODSetVerify(SNES snes, PetscInt every);
+NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODGetVerify(SNES snes, PetscInt *every);
+
+/* What one side spent on the verified solves. */
+typedef struct {
+  PetscInt residuals;
+  PetscInt jacobians;
+  PetscInt linear_iterations;
+  PetscLogDouble seconds;
+} SNESNewtonPODWork;
+
+typedef struct {
+  PetscInt solves;              /* that were verified */
+  PetscInt disagreements;       /* those in which only one side converged */
+  PetscInt fields;              /* for SNESNewtonPODGetFieldDifference() */
+  PetscReal largest_difference; /* between the two solutions, in any unknown, relative to the size of its kind */
+  SNESNewtonPODWork newtonpod, newtonls;
+} SNESNewtonPODVerification;
+
+/* The result so far, which is the same on all ranks. Neither call is collective. `field` counts from 0, and either of
+   `name` and `difference` may be NULL. The name belongs to the SNES. */
+NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODGetVerification(SNES snes, SNESNewtonPODVerification *verification);
+NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODGetFieldDifference(SNES snes, PetscInt field, const char **name,
+                                                                PetscReal *difference);
+
 /* Copies a direction in which solutions are expected to move into the window, as its newest snapshot. */
 NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODAddSnapshot(SNES snes, Vec snapshot);
 /* Forgets every snapshot. */

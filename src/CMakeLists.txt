@@ -12,6 +12,7 @@ add_library(
   host/method_keeper.cpp
   host/newtonls.cpp
   host/pc.cpp
+  host/rehearsal.cpp
   host/snes.cpp
   host/snes_type.cpp
   host/state.cpp
@@ -55,6 +56,15 @@ add_library(
   snes/options.cpp
   snes/plain.cpp
   snes/type.cpp
+  snes/verify/api.cpp
+  snes/verify/fields.cpp
+  snes/verify/findings.cpp
+  snes/verify/gaps.cpp
+  snes/verify/kept_system.cpp
+  snes/verify/matrix_copy.cpp
+  snes/verify/rival.cpp
+  snes/verify/verifier.cpp
+  snes/verify/yardstick.cpp
   support/options.cpp
   support/package.cpp)
 target_include_directories(newtonpod_objects PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}/include")

@@ -110,6 +110,24 @@ PetscErrorCode applyPreconditioner(KSP ksp, Vec in, Vec out)
   return KSP_PCApply(ksp, in, out);
 }
 
+SystemStates branchStates(const LinearSystem &system)
+{
+  constexpr PetscObjectState stride = PetscObjectState(1) << 32;
+  static PetscObjectState branches = 0;
+  const SystemStates states{asObject(system.matrix)->state, asObject(system.preconditionerMatrix)->state,
+                            entriesState(valueOf(KSPGetPC, system.ksp))};
+  const PetscObjectState start = ++branches * stride;
+  restoreStates(system, {start, start, start - (states.preconditioner != states.preconditionerMatrix)});
+  return states;
+}
+
+void restoreStates(const LinearSystem &system, const SystemStates &states)
+{
+  asObject(system.matrix)->state = states.matrix;
+  asObject(system.preconditionerMatrix)->state = states.preconditionerMatrix;
+  entriesState(valueOf(KSPGetPC, system.ksp)) = states.preconditioner;
+}
+
 bool rewritesSystem(KSP ksp)
 {
   PC pc = valueOf(KSPGetPC, ksp);

@@ -19,6 +19,15 @@ PetscErrorCode buildPreconditioner(const LinearSystem &system);
 // Applies it as a Krylov method does, with the removal of any null space.
 PetscErrorCode applyPreconditioner(KSP ksp, Vec in, Vec out);
 
+// The counters by which PETSc and newtonpod tell whether the matrices have changed, and since which build.
+struct SystemStates {
+  PetscObjectState matrix = 0, preconditionerMatrix = 0, preconditioner = 0;
+};
+// Returns them, and moves them on together to numbers that have never been used. So nothing that is cached from now on
+// can be taken for current after restoreStates(), which is for a system that is again as it was.
+SystemStates branchStates(const LinearSystem &system);
+void restoreStates(const LinearSystem &system, const SystemStates &states);
+
 // Whether the KSP or its preconditioner replaces the right-hand side or the guess that it is given.
 bool rewritesSystem(KSP ksp);
 // Whether a solve leaves the system's matrix scaled or factored.

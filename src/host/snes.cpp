@@ -12,17 +12,6 @@ namespace newtonpod::host
 namespace
 {
 
-// These flags have setters only.
-void clearDomainErrors(SNES snes)
-{
-#if PETSC_VERSION_LT(3, 25, 0)
-  snes->domainerror = PETSC_FALSE;
-#else
-  snes->functiondomainerror = PETSC_FALSE;
-#endif
-  snes->jacobiandomainerror = PETSC_FALSE;
-}
-
 // Runs the convergence test for the current iteration, and enforces the limit on iterations.
 PetscErrorCode test(SNES snes, PetscReal xnorm, PetscReal ynorm)
 {
@@ -49,6 +38,17 @@ PetscErrorCode testAndMonitor(SNES snes, Test &&runTest)
 }
 
 } // namespace
+
+// These flags have setters only.
+void clearDomainErrors(SNES snes)
+{
+#if PETSC_VERSION_LT(3, 25, 0)
+  snes->domainerror = PETSC_FALSE;
+#else
+  snes->functiondomainerror = PETSC_FALSE;
+#endif
+  snes->jacobiandomainerror = PETSC_FALSE;
+}
 
 // A domain error fills the residual with Inf, which all ranks see. The flag itself may be set on only some, and the
 // `basic` line search then leaves those ranks out of its reductions.

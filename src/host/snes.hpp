@@ -113,6 +113,7 @@ private:
 };
 
 // For the other files of this folder.
+void clearDomainErrors(SNES snes);
 PetscErrorCode computeResidualQuietly(SNES snes, Vec point, Vec residual);
 PetscErrorCode checkJacobianDomain(SNES snes, bool &valid);
 

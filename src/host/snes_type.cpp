@@ -33,8 +33,7 @@ PetscErrorCode beforeStep(SNES snes, PetscInt iteration)
   const Data &data = dataOf(snes);
   PetscCall(data.observer->closeStep());
   if (data.userUpdate) PetscCall(data.userUpdate(snes, iteration));
-  data.observer->openStep();
-  return PETSC_SUCCESS;
+  return data.observer->openStep();
 }
 
 Data *parkedData(SNES snes)
@@ -157,7 +156,7 @@ PetscErrorCode solveAsKspOnly(SNES snes, StepObserver &observer, bool wantsResid
   PetscCall(host.callUpdateHook());
 
   bool valid = false;
-  observer.openStep();
+  PetscCall(observer.openStep());
   PetscCall(SNESComputeJacobian(snes, x, snes->jacobian, snes->jacobian_pre));
   PetscCall(checkJacobianDomain(snes, valid));
   host.end(SNES_DIVERGED_JACOBIAN_DOMAIN);

@@ -37,7 +37,7 @@ class StepObserver
 {
 public:
   virtual ~StepObserver() = default;
-  virtual void openStep() = 0;
+  virtual PetscErrorCode openStep() = 0;
   // May be called when no step is open.
   virtual PetscErrorCode closeStep() = 0;
 };

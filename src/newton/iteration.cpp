@@ -144,7 +144,7 @@ PetscErrorCode Iteration::updateJacobian()
   if (jacobian_.evaluatedHere() && jacobian_.intact(snes_)) return PETSC_SUCCESS;
   bool valid = false;
   PetscCall(jacobian_.evaluate(snes_, valid));
-  ++journal_.totals.jacobians;
+  PetscCall(journal_.countJacobian(snes_));
   projection_.invalidate(); // a shell matrix changes without PETSc's knowledge
   // Where newtonls never multiplies by the operator, a host may leave it empty or factor it.
   PetscBool assembled = PETSC_FALSE;

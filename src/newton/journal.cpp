@@ -7,6 +7,12 @@
 namespace newtonpod
 {
 
+PetscErrorCode Journal::countJacobian(host::Snes snes)
+{
+  ++totals.jacobians;
+  return jacobianPoint ? VecCopy(snes.solution(), jacobianPoint) : PETSC_SUCCESS;
+}
+
 void Journal::mark(host::Snes snes)
 {
   shownTotals_ = totals;

@@ -13,7 +13,9 @@ class Journal
 public:
   SNESNewtonPODStatistics totals{};
   OwnedViewer monitor;
+  OwnedVec jacobianPoint; // if it exists, it follows the iterates at which the Jacobian is evaluated
 
+  PetscErrorCode countJacobian(host::Snes snes);
   // Leaves the work so far out of the next line.
   void mark(host::Snes snes);
   // A line for a step, with the work since the last line.

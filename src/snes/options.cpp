@@ -74,6 +74,8 @@ PetscErrorCode readSettings(SNES snes, host::OptionItems items)
                      "Weigh the rows and make spot checks; false risks wrong answers", settings.safeguards));
   PetscCall(
       readFlag(items, "-snes_newtonpod_iterate", "Solve to the tolerance under rosw and pseudo too", settings.iterate));
+  PetscCall(read.number("-snes_newtonpod_verify", "Have newtonls repeat one solve in so many, and report at the end",
+                        Solver::of(snes).verifier.every, SNESNewtonPODSetVerify));
   return readMonitor(asObject(snes), items, "-snes_newtonpod_monitor", "Print a line for each step",
                      Solver::of(snes).journal.monitor);
 }
@@ -109,6 +111,7 @@ PetscErrorCode Solver::view(SNES snes, PetscViewer viewer)
   PetscCall(viewLine(viewer, "rescue", settings.rescue ? "true" : "false"));
   PetscCall(viewLine(viewer, "safeguards", settings.safeguards ? "true" : "false"));
   PetscCall(viewLine(viewer, "iterate", settings.iterate ? "true" : "false"));
+  PetscCall(viewLine(viewer, "verify", verifier.every));
   PetscCall(viewLine(viewer, "monitor", journal.monitor ? "true" : "false"));
   PetscCall(viewLine(viewer, "basis size", modes));
   PetscCall(viewLine(viewer, "total solves", totals.solves));

@@ -36,12 +36,13 @@ bool isLinearlyImplicit(host::Snes snes)
   return ts && (hasType(ts, TSROSW) || hasType(ts, TSPSEUDO) || hasType(ts, TSEIMEX));
 }
 
-void PlainTally::openStep()
+PetscErrorCode PlainTally::openStep()
 {
-  journal_.totals.jacobians += snes_.jacobianTurn().comesUp();
+  if (snes_.jacobianTurn().comesUp()) PetscCall(journal_.countJacobian(snes_));
   ++journal_.totals.full_steps;
   preconditioner_ = host::preconditionerVersion(snes_.ksp());
   open_ = true;
+  return PETSC_SUCCESS;
 }
 
 PetscErrorCode PlainTally::closeStep()

@@ -19,7 +19,7 @@ class PlainTally : public host::StepObserver
 {
 public:
   PlainTally(host::Snes snes, Journal &journal) : snes_(snes), journal_(journal) {}
-  void openStep() override;
+  PetscErrorCode openStep() override;
   PetscErrorCode closeStep() override;
 
 private:

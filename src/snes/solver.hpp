@@ -3,6 +3,7 @@
 
 #include "host/snes_type.hpp"
 #include "newton/algorithms.hpp"
+#include "snes/verify/verifier.hpp"
 
 namespace newtonpod::snes
 {
@@ -16,6 +17,7 @@ public:
   Settings settings;
   Journal journal;
   History history;
+  Verifier verifier;
   const Reasons &reasons() const { return mode_.reasons(); }
   bool solving() const { return solving_; }
 
@@ -29,6 +31,7 @@ public:
 private:
   struct Attempt;
 
+  PetscErrorCode solveWithHistory(host::Snes snes);
   PetscErrorCode prepare(host::Snes snes);
   PetscErrorCode solveWithSubspace(host::Snes snes, Attempt &attempt);
   PetscErrorCode runAlgorithm(Iteration &iteration);

@@ -21,11 +21,15 @@ PetscErrorCode Solver::solve(SNES self)
   PetscCall(noteUse());
   ++journal.totals.solves;
   mode_.beginSolve();
-  if (isLinearlyImplicit(snes) && !settings.iterate) return solvePlainly(snes, Reason::linearlyImplicit);
   std::optional<Reason> obstacle = mode_.barred();
-  PetscCall(needsPlainNewton(snes, obstacle));
-  if (obstacle) return solvePlainly(snes, *obstacle);
+  if (isLinearlyImplicit(snes) && !settings.iterate) obstacle = Reason::linearlyImplicit;
+  else PetscCall(needsPlainNewton(snes, obstacle));
+  return verifier.watch(snes, journal, obstacle.has_value(),
+                        [&] { return obstacle ? solvePlainly(snes, *obstacle) : solveWithHistory(snes); });
+}
 
+PetscErrorCode Solver::solveWithHistory(host::Snes snes)
+{
   Attempt attempt;
   PetscInt size = 0;
   PetscCall(VecGetSize(snes.solution(), &size));
@@ -145,6 +149,7 @@ PetscErrorCode Solver::addSnapshot(host::Snes snes, Attempt &attempt)
 PetscErrorCode Solver::reset()
 {
   work_ = {};
+  verifier.reset(journal);
   jacobian_.forget();
   linear_.reset();
   return PETSC_SUCCESS;

@@ -45,6 +45,7 @@ PetscErrorCode initializeSupport()
   PetscCall(PetscLogEventRegister("NewtonPODReduced", id, &events.reduced));
   PetscCall(PetscLogEventRegister("NewtonPODFull", id, &events.full));
   PetscCall(PetscLogEventRegister("NewtonPODPlain", id, &events.plain));
+  PetscCall(PetscLogEventRegister("NewtonPODVerify", id, &events.verify));
   return PETSC_SUCCESS;
 }
 

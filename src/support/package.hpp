@@ -15,6 +15,7 @@ struct Events {
   PetscLogEvent reduced; // a solve in the subspace
   PetscLogEvent full;    // a solve in the full space
   PetscLogEvent plain;   // a solve left to newtonls
+  PetscLogEvent verify;  // a solve that newtonls repeats
 };
 extern Events events;
 

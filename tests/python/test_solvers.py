@@ -51,10 +51,13 @@ def test_the_totals_count_what_was_done(check, ranks):
         assert totals.jacobians == PETSc.Log.Event("SNESJacobianEval").getPerfInfo()["count"]
         assert (u - solve_all(make("SNES", "newtonls"))).norm() < 1e-6 * u.norm()
 
-        ksp = make("KSP")
-        solve_all(ksp)
+        ksp, plain = make("KSP", pc_type="jacobi"), make("KSP", "gmres")
+        for solver in ksp, plain:
+            for step in range(12):
+                solver.solve(wave(0.5) + step * wave(3.5), u)
         totals = newtonpod.statistics(ksp)
-        assert totals.solves == 12 and 0 < totals.reduced_solves < 12 and totals.inner_iterations > 0""", ranks=ranks)
+        assert totals.solves == 12 and totals.reduced_solves < 12
+        assert 0 < totals.inner_iterations < 6 * plain.getIterationNumber()""", ranks=ranks)
 
 
 @pytest.mark.parametrize("ranks", [1, 2])
@@ -109,7 +112,7 @@ def test_an_exception_in_a_callback_reaches_the_caller(check):
 
 def test_the_reasons_are_those_of_the_view(check):
     output = check("""
-        snes = make("SNES", snes_rtol=0, snes_atol=0, snes_stol=1e-10)
+        snes = make("SNES", snes_linesearch_damping=0.9)
         assert newtonpod.reasons(snes) == []
         solve_all(snes)
         snes.view()

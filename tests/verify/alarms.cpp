@@ -1,0 +1,134 @@
+// -snes_newtonpod_verify tells the runs that break the promise from those that keep it.
+#include "promise/coupled.hpp"
+#include "promise/judge.hpp"
+#include "promise/models.hpp"
+
+#include "harness/dice.hpp"
+
+#include <cstdlib>
+
+namespace promise
+{
+namespace
+{
+
+struct Verified {
+  Outcome outcome;
+  std::string report;
+
+  [[nodiscard]] bool says(const char *words) const { return harness::linesWith(report, words) == 1; }
+  [[nodiscard]] double difference() const
+  {
+    const std::string name = "largest difference: ";
+    return std::strtod(report.substr(report.find(name) + name.size()).c_str(), nullptr);
+  }
+};
+
+Verified verified(const Model &model, const std::string &options, const Presentation &shown = {})
+{
+  Verified result;
+  result.report = harness::outputOf(
+      [&] { result.outcome = run(model, "-snes_type newtonpod -snes_newtonpod_verify 1 " + options, shown); });
+  return result;
+}
+
+const std::string unguarded = " -snes_newtonpod_safeguards false ";
+
+void expectAlarmOnlyWithoutSafeguards(const Model &model, const std::string &options, const Presentation &shown = {})
+{
+  const Verified wrong = verified(model, options + unguarded, shown);
+  EXPECT_TRUE(wrong.says("verdict: the answers DIFFER")) << wrong.report;
+  EXPECT_GT(wrong.difference(), 1e-4);
+  const Verified right = verified(model, options, shown);
+  EXPECT_TRUE(right.says("verdict: the answers agree")) << right.report;
+  EXPECT_LT(right.difference(), 1e-6);
+}
+
+TEST(Verification, PenaltyBoundary)
+{
+  expectAlarmOnlyWithoutSafeguards(penalisedPlate(1e10), "");
+}
+
+TEST(Verification, Aquifer)
+{
+  expectAlarmOnlyWithoutSafeguards(aquifer(), "");
+  expectAlarmOnlyWithoutSafeguards(aquifer(), "-snes_newtonpod_verify 7" + harness::directSolver());
+}
+
+TEST(Verification, PoroelasticityWhereEitherFieldIsTiny)
+{
+  for (const Values &units : {Values{1, 1}, Values{1, 1e-24}, Values{1e-10, 1}}) {
+    Presentation shown;
+    shown.unknownFactors = units;
+    expectAlarmOnlyWithoutSafeguards(
+        consolidation(),
+        "-snes_stol 0 -pc_factor_zeropivot 0 -redundant_pc_factor_zeropivot 0" + harness::directSolver(), shown);
+  }
+}
+
+TEST(Verification, CoefficientThatTheJacobianRefreshes)
+{
+  expectAlarmOnlyWithoutSafeguards(rodWithStoredConductivity(0, true), "-snes_linesearch_type basic");
+}
+
+TEST(Verification, Glue)
+{
+  expectAlarmOnlyWithoutSafeguards(membraneUnderGlue(), "");
+}
+
+TEST(Verification, Column)
+{
+  expectAlarmOnlyWithoutSafeguards(column(3e-4, 310), "-snes_linesearch_type basic" + harness::directSolver());
+}
+
+// The penalty rows hide the error of an inexact linear solve from newtonls.
+TEST(Verification, DoesNotBlameNewtonPODForTheErrorOfNewton)
+{
+  const Verified result = verified(penalisedPlate(1e10), "-pc_type jacobi");
+  EXPECT_GT(result.difference(), 1e-6);
+  EXPECT_TRUE(result.says("newtonls itself is off") && result.says("verdict: the answers agree")) << result.report;
+}
+
+TEST(Verification, RaisesNoAlarmOnDrawnProblems)
+{
+  int finished = 0;
+  const std::vector<PetscInt> seeds = harness::seeds(12);
+  for (const PetscInt seed : seeds) {
+    const Draw draw = drawCoupled(seed);
+    const Verified result =
+        verified(draw.model, draw.options + " -snes_newtonpod_verify 3" + harness::furtherOptions(), draw.scaled);
+    if (tableWanted()) printRow(std::to_string(seed) + " " + draw.traits + "\n" + result.report);
+    if (!result.outcome.finished) continue;
+    ++finished;
+    EXPECT_TRUE(result.says("verdict: the answers agree")) << seed << ": " << draw.traits << "\n" << result.report;
+  }
+  EXPECT_GE(2 * finished, static_cast<int>(seeds.size()));
+}
+
+// The third field is driven by the difference of two that are equal in other units, and nothing drives the fourth.
+TEST(Verification, RaisesNoAlarmOnFieldsThatAreZeroOrNoise)
+{
+  constexpr int points = 30;
+  const auto equations = [](const State &state, Equations &out) {
+    for (int i = 0; i < 4 * points; ++i) {
+      const PetscReal u = state.x[i];
+      out.add(i, state.rate[i] + 200 * u + u * u * u, {{i, state.shift + 200 + 3 * u * u}});
+      for (const int j : {i - 4, i + 4})
+        if (j >= 0 && j < 4 * points) out.add(i, -100 * state.x[j], {{j, -100}});
+      if (i % 4 < 2) out.add(i, -10 * state.time);
+      if (i % 4 == 2) out.add(i, 30 * (state.x[i - 1] - state.x[i - 2]), {{i - 1, 30}, {i - 2, -30}});
+    }
+  };
+  Presentation shown;
+  shown.unknownFactors = {1, 0.3, 7, 1};
+  for (const std::string &solver : {harness::directSolver(), std::string("-pc_type jacobi")}) {
+    const Verified result = verified({4, Values(std::size_t{4} * points), 30, 0.1, equations}, solver, shown);
+    EXPECT_GT(std::abs(result.outcome.path.back()[62]), 0);
+    EXPECT_LT(std::abs(result.outcome.path.back()[62]), 1e-6);
+    EXPECT_TRUE(result.says("verdict: the answers agree")) << result.report;
+    EXPECT_LT(result.difference(), 1e-6);
+  }
+}
+
+} // namespace
+} // namespace promise
