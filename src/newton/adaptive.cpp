@@ -41,7 +41,7 @@ public:
   Adaptive(Iteration &iteration, const Settings &settings, History &history, LinearSolver &linear,
            Experience &experience)
       : iteration_(iteration), settings_(settings), history_(history), linear_(linear), policy_(experience.policy),
-        accuracy_(experience.accuracy), checks_(experience.checks), retracing_(experience.retracing)
+        accuracy_(experience.accuracy), checks_(experience.checks)
   {
   }
 
@@ -73,7 +73,6 @@ private:
   Policy &policy_;
   Accuracy &accuracy_;
   SpotChecks &checks_;
-  Backoff &retracing_;
   const host::Snes snes_ = iteration_.snes();
   Workspace &work_ = iteration_.work();
   Jacobian &jacobian_ = iteration_.jacobian();
@@ -109,7 +108,6 @@ PetscErrorCode Adaptive::solve()
   }
   if (!iteration_.ended()) PetscCall(finishByNewton());
   policy_.endSolve(snes_.reason(), callbacks() - earlierCallbacks_);
-  if (!path_.hasStrayed()) retracing_.record(true);
   return accuracy_.endSolve(iteration_);
 }
 
@@ -185,20 +183,19 @@ PetscErrorCode Adaptive::predict()
   return concludeIfReached();
 }
 
-// A solve that strays starts again, with exact steps unless most solves are like this. Then only a prediction is
-// undone.
+// A solve that strays starts again: without its prediction if the first correction refutes that, else with exact steps.
 bool Adaptive::mustRetrace(PetscReal length)
 {
   if (mode_.careful() && path_.settles(length)) mode_.relax();
   if (!path_.strays(length)) return false;
-  if (settings_.guarded() && history_.earlierSolves() > 0 && retracing_.allows()) {
-    retracing_.record(false);
+  if (std::exchange(predicted_, false) && steps_ == 1) {
+    path_ = {};
+  } else if (settings_.guarded() && history_.earlierSolves() > 0) {
     mode_.takeCare(Reason::strayed);
-  } else if (!predicted_ || steps_ > 1) {
+    path_.restart();
+  } else {
     return false;
   }
-  predicted_ = false;
-  path_.restart();
   smallestResidual_ = PETSC_MAX_REAL;
   return true;
 }

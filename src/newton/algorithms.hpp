@@ -15,7 +15,6 @@ struct Experience {
   Policy policy;
   Accuracy accuracy;
   SpotChecks checks;
-  Backoff retracing; // solves that stray from their first step
 };
 
 PetscErrorCode solveAdaptively(Iteration &iteration, const Settings &settings, History &history, LinearSolver &linear,

@@ -17,7 +17,6 @@ class Path
 {
 public:
   PetscReal firstMove() const { return firstMove_; }
-  bool hasStrayed() const { return strayed_; }
   void restart() { firstMove_ = 0; }
 
   // Notes a step of this length, and returns whether the solve strays with it. That happens once at most.
