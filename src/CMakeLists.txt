@@ -29,6 +29,7 @@ add_library(
   linear/weighted_system.cpp
   newton/accuracy.cpp
   newton/adaptive.cpp
+  newton/forecast.cpp
   newton/history.cpp
   newton/iteration.cpp
   newton/jacobian.cpp

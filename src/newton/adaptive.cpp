@@ -165,7 +165,8 @@ PetscErrorCode Adaptive::predict()
 {
   if (mode_.takesShortcuts() && mayCarryJacobian() && policy_.isLinear(iteration_.residual())) return PETSC_SUCCESS;
   Coefficients weights;
-  addScaled(weights, -1, history_.predict(iteration_.firstResidual()));
+  PetscCall(history_.predict(iteration_.firstResidual(), accuracy_.aim(), weights));
+  for (PetscScalar &weight : weights) weight = -weight;
   const PetscReal length = normOf(weights);
   if (!(length > 0 && length <= iteration_.longestStep()) || !policy_.triesPrediction()) return PETSC_SUCCESS;
 
@@ -190,6 +191,7 @@ bool Adaptive::mustRetrace(PetscReal length)
   if (!path_.strays(length)) return false;
   if (std::exchange(predicted_, false) && steps_ == 1) {
     path_ = {};
+    mode_.askForFreshFullStep(settings_.guarded());
   } else if (settings_.guarded() && history_.earlierSolves() > 0) {
     mode_.takeCare(Reason::strayed);
     path_.restart();

@@ -7,9 +7,6 @@ namespace newtonpod
 namespace
 {
 
-constexpr PetscInt mostPoints = 6;
-// A prediction must have been off by less than this share of the last increment.
-constexpr PetscReal largestError = 0.7;
 // The residual of the guess may differ from the last one by this factor.
 constexpr PetscReal largestJump = 5;
 
@@ -117,73 +114,34 @@ void History::noteLoad(PetscReal overlap)
   for (Moment &moment : moments_) moment.load /= overlap;
 }
 
-// What is known of a step belongs to its middle.
-Reals History::lagrangeWeights(const PetscInt *ages, PetscInt count, const Moment &to) const
-{
-  const auto middle = [this](PetscInt age) { return moments_[age].start + moments_[age].length / 2; };
-  Reals weights(count, 1);
-  for (PetscInt i = 0; i < count; ++i)
-    for (PetscInt j = 0; j < count; ++j)
-      if (j != i) weights[i] *= (to.start + to.length / 2 - middle(ages[j])) / (middle(ages[i]) - middle(ages[j]));
-  return weights;
-}
-
-// Extrapolates the rates, increment over step size.
-Coefficients History::extrapolate(const PetscInt *ages, PetscInt count, const Moment &to) const
-{
-  const Reals weights = lagrangeWeights(ages, count, to);
-  Coefficients increment;
-  for (PetscInt i = 0; i < count; ++i)
-    addScaled(increment, weights[i] * to.length / moments_[ages[i]].length, window.snapshot(ages[i]));
-  return increment;
-}
-
-// The residual of the guess shows how far the load has moved. If that is less than the same extrapolation expects, by
-// more than it was off the last time, the prediction would overshoot. The result is the share of it that is supported.
-PetscReal History::supportedShare(const PetscInt *ages, PetscInt count) const
+// The residual of the guess shows how far the load has moved. If that is less than the forecast expects, by more than it
+// was off the last time, the prediction would overshoot. The result is the share of it that is supported.
+PetscReal History::supportedShare(const Forecast &expected, PetscReal lastLoad) const
 {
   constexpr PetscReal leastDoubt = 0.01, caution = 3;
-  const auto expectedLoad = [&](const PetscInt *from, const Moment &to) {
-    const Reals weights = lagrangeWeights(from, count, to);
-    PetscReal load = 0;
-    for (PetscInt i = 0; i < count; ++i) load += weights[i] * moments_[from[i]].load;
-    return load;
-  };
-  const Moment &newest = moments_[ages[0]];
-  const PetscReal expected = expectedLoad(ages, now_);
-  const PetscReal doubt = std::max(leastDoubt * PetscAbsReal(newest.load),
-                                   caution * PetscAbsReal(expectedLoad(ages + 1, newest) - newest.load));
-  if (expected < 0 && newest.load < 0) return 0; // it has turned back
-  if (!(PetscAbsReal(expected - 1) > doubt) || stepSizeChanged_) return 1;
-  return expected > 0 ? std::min<PetscReal>(1, 1 / expected) : 0;
+  const PetscReal doubt = std::max(leastDoubt * PetscAbsReal(lastLoad), caution * expected.loadError);
+  if (expected.load < 0 && lastLoad < 0) return 0; // it has turned back
+  if (!(PetscAbsReal(expected.load - 1) > doubt) || stepSizeChanged_) return 1;
+  return expected.load > 0 ? std::min<PetscReal>(1, 1 / expected.load) : 0;
 }
 
-Coefficients History::predict(PetscReal firstResidual) const
+PetscErrorCode History::predict(PetscReal firstResidual, PetscReal tolerance, Coefficients &increment) const
 {
   const LoggedEvent event(events.predict);
-  std::vector<PetscInt> ages;
-  for (PetscInt age = 0; age < lengthOf(moments_) && lengthOf(ages) <= mostPoints; ++age)
-    if (moments_[age].stage == now_.stage) ages.push_back(age);
-  if (ages.size() < 2) return {};
-  const Moment &newest = moments_[ages.front()];
-  if (firstResidual > largestJump * newest.firstResidual || newest.firstResidual > largestJump * firstResidual)
-    return {};
-
-  // Use as many points as would have predicted the newest increment best.
-  const Coefficients &known = window.snapshot(ages.front());
-  PetscReal smallest = largestError * normOf(known);
-  PetscInt best = 0;
-  for (PetscInt points = 1; points < lengthOf(ages); ++points) {
-    Coefficients error = extrapolate(ages.data() + 1, points, newest);
-    addScaled(error, -1, known);
-    if (!(normOf(error) < smallest)) continue;
-    smallest = normOf(error);
-    best = points;
+  std::vector<Sample> samples;
+  increment.clear();
+  for (PetscInt age = 0; age < lengthOf(moments_); ++age) {
+    const Moment &moment = moments_[age];
+    if (moment.stage != now_.stage) continue;
+    const PetscReal jump = firstResidual / moment.firstResidual;
+    if (samples.empty() && (jump > largestJump || largestJump * jump < 1)) return PETSC_SUCCESS;
+    samples.push_back({moment.middle(), {}, moment.load});
+    addScaled(samples.back().rate, 1 / moment.length, window.snapshot(age));
   }
-  Coefficients increment;
-  const PetscReal share = best ? supportedShare(ages.data(), best) : 0;
-  if (share > 0) addScaled(increment, share, extrapolate(ages.data(), best, now_));
-  return increment;
+  std::optional<Forecast> expected;
+  PetscCall(forecast(samples, now_.middle(), std::max(tolerance / (3 * firstResidual), PETSC_MACHINE_EPSILON), expected));
+  if (expected) addScaled(increment, supportedShare(*expected, samples[0].load) * now_.length, expected->rate);
+  return PETSC_SUCCESS;
 }
 
 } // namespace newtonpod

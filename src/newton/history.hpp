@@ -2,6 +2,7 @@
 #pragma once
 
 #include "basis/window.hpp"
+#include "newton/forecast.hpp"
 #include "newton/settings.hpp"
 
 #include <petscts.h>
@@ -43,7 +44,8 @@ public:
   void noteLoad(PetscReal overlap);
   // The expected increment of the current solve, as weights of the window's columns. It is empty if earlier increments
   // could not have been predicted, or if the residual of the guess shows that the problem has changed abruptly.
-  Coefficients predict(PetscReal firstResidual) const;
+  // Solves end at a residual of about `tolerance`.
+  PetscErrorCode predict(PetscReal firstResidual, PetscReal tolerance, Coefficients &increment) const;
 
 private:
   struct Moment {
@@ -51,13 +53,14 @@ private:
     PetscInt stage = -1;             // the solve's place within its step, or -1 for a snapshot that predicts nothing
     PetscReal firstResidual = 0;
     PetscReal load = 1; // the residual of its guess, as a multiple of the current solve's
+
+    // What is known of a step belongs there.
+    PetscReal middle() const { return start + length / 2; }
   };
 
   PetscErrorCode lookAhead(TS ts);
   void stamp(const Moment &moment);
-  Reals lagrangeWeights(const PetscInt *ages, PetscInt count, const Moment &to) const;
-  PetscReal supportedShare(const PetscInt *ages, PetscInt count) const;
-  Coefficients extrapolate(const PetscInt *ages, PetscInt count, const Moment &to) const;
+  PetscReal supportedShare(const Forecast &expected, PetscReal lastLoad) const;
 
   std::deque<Moment> moments_; // one for each snapshot, newest first
   Moment now_;

@@ -58,4 +58,19 @@ PetscErrorCode solveGeneral(SmallMatrix matrix, Coefficients &rhs)
   return PETSC_SUCCESS;
 }
 
+PetscErrorCode solveLeastSquares(SmallMatrix matrix, Coefficients &rhs)
+{
+  PetscBLASInt rows = 0, columns = 0, one = 1, info = 0;
+  PetscCall(PetscBLASIntCast(matrix.rows(), &rows));
+  PetscCall(PetscBLASIntCast(matrix.columns(), &columns));
+  PetscBLASInt room = 2 * columns;
+  Coefficients work(room);
+  rhs.resize(rows);
+  PetscCallBLAS("LAPACKgels", LAPACKgels_("N", &rows, &columns, &one, matrix.data(), &rows, rhs.data(), &rows,
+                                          work.data(), &room, &info));
+  rhs.resize(columns);
+  if (info != 0) std::fill(rhs.begin(), rhs.end(), 0);
+  return PETSC_SUCCESS;
+}
+
 } // namespace newtonpod

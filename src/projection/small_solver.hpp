@@ -1,4 +1,4 @@
-// Solvers for the reduced systems. Neither fails: directions that it cannot resolve get the weight zero.
+// Solvers for the reduced systems. None fails: directions that it cannot resolve get the weight zero.
 #pragma once
 
 #include "basis/small.hpp"
@@ -20,5 +20,9 @@ private:
 
 // Replaces `rhs` by the solution of a general system, or by zero if the matrix is singular.
 PetscErrorCode solveGeneral(SmallMatrix matrix, Coefficients &rhs);
+
+// Replaces `rhs` by the least-squares solution of a tall system, or by zero if its columns depend on each other. Entries
+// that `rhs` lacks count as zero.
+PetscErrorCode solveLeastSquares(SmallMatrix matrix, Coefficients &rhs);
 
 } // namespace newtonpod
