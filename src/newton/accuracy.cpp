@@ -152,10 +152,10 @@ PetscErrorCode Accuracy::excessOf(Vec error, PetscReal &excess) const
   return PETSC_SUCCESS;
 }
 
-// The error is taken to be proportional to the residual. The aim falls at once, and rises by a factor of 3 at most.
+// The error is taken to be proportional to the residual. The aim falls at once, and rises by a factor of 10 at most.
 void Accuracy::calibrate(PetscReal residual, PetscReal excess)
 {
-  constexpr PetscReal telling = 0.1, recovery = 3, tightest = 1e-6;
+  constexpr PetscReal telling = 0.1, recovery = 10, tightest = 1e-6;
   const PetscReal harmless = excess > 0 ? residual / (2 * excess * target_) : 1;
   if (harmless > tightening_ || excess > telling)
     tightening_ = std::clamp<PetscReal>(std::min(harmless, recovery * tightening_), tightest, 1);

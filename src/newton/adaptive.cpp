@@ -176,7 +176,9 @@ PetscErrorCode Adaptive::predict()
   PetscCall(iteration_.tryStep(predictionExcursion * before, predicted_));
   ++iteration_.totals().reduced_steps;
   PetscCall(iteration_.show("predict", history_.window.columns(), predicted_));
-  checks_.notePrediction(predicted_ ? iteration_.residual() / before : predictionExcursion);
+  const PetscReal shareLeft = predicted_ ? iteration_.residual() / before : predictionExcursion;
+  checks_.notePrediction(shareLeft);
+  policy_.recordPrediction(shareLeft);
   if (!predicted_) return PETSC_SUCCESS;
   path_.strays(length);
   preconditioner_.moved(length);
@@ -289,8 +291,10 @@ PetscErrorCode Adaptive::spotCheck()
 {
   const bool accurate = policy_.expectedError(iteration_.residual(), false) < SpotChecks::depth;
   const bool keep = accurate && mayCarryJacobian() && !checks_.wantsJacobian(jacobian_.age()) && !jacobian_.lag.chosen;
+  const PetscInt before = callbacks();
   PetscCall(keep ? jacobian_.follow(snes_) : iteration_.updateJacobian());
   if (!iteration_.ended()) PetscCall(checks_.make(iteration_, accuracy_, finder_));
+  earlierCallbacks_ += callbacks() - before; // they say nothing about the prediction
   return iteration_.ended() ? PETSC_SUCCESS : updateAccuracy(false);
 }
 

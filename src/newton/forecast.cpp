@@ -9,7 +9,7 @@ namespace newtonpod
 namespace
 {
 
-constexpr PetscInt mostPoints = 6, fewestTerms = 2;
+constexpr PetscInt mostPoints = 6, mostLoadPoints = 3, fewestTerms = 2;
 // A rule must have been off by less than this share of the newest sample.
 constexpr PetscReal largestError = 0.7;
 
@@ -38,32 +38,33 @@ PetscErrorCode recurrenceWeights(const Sample *samples, PetscInt count, PetscRea
   return solveLeastSquares(std::move(older), weights);
 }
 
-Forecast combine(const Sample *samples, const Coefficients &weights)
+Coefficients combine(const Sample *samples, const Coefficients &weights)
 {
-  Forecast sum{};
-  for (std::size_t i = 0; i < weights.size(); ++i) {
-    addScaled(sum.rate, weights[i], samples[i].rate);
-    sum.load += PetscRealPart(weights[i]) * samples[i].load;
-  }
+  Coefficients sum;
+  for (std::size_t i = 0; i < weights.size(); ++i) addScaled(sum, weights[i], samples[i].rate);
+  return sum;
+}
+
+PetscReal extrapolateLoad(const Sample *samples, PetscInt count, PetscReal time)
+{
+  const Coefficients weights = polynomialWeights(samples, count, time);
+  PetscReal sum = 0;
+  for (PetscInt i = 0; i < count; ++i) sum += PetscRealPart(weights[i]) * samples[i].load;
   return sum;
 }
 
 } // namespace
 
-PetscErrorCode forecast(const std::vector<Sample> &samples, PetscReal time, PetscReal noise,
-                        std::optional<Forecast> &result)
+PetscErrorCode forecastRate(const std::vector<Sample> &samples, PetscReal time, PetscReal noise, Coefficients &rate)
 {
-  result.reset();
   const PetscInt older = lengthOf(samples) - 1;
-  if (older < 1) return PETSC_SUCCESS;
   const Sample *newest = samples.data();
-  PetscReal smallest = largestError * normOf(newest->rate), loadError = 0;
+  PetscReal smallest = largestError * normOf(newest->rate);
   const auto wins = [&](const Coefficients &weights) {
-    Forecast trial = combine(newest + 1, weights);
-    addScaled(trial.rate, -1, newest->rate);
-    if (!(normOf(trial.rate) < smallest)) return false;
-    smallest = normOf(trial.rate);
-    loadError = PetscAbsReal(trial.load - newest->load);
+    Coefficients error = combine(newest + 1, weights);
+    addScaled(error, -1, newest->rate);
+    if (!(normOf(error) < smallest)) return false;
+    smallest = normOf(error);
     return true;
   };
 
@@ -74,10 +75,21 @@ PetscErrorCode forecast(const std::vector<Sample> &samples, PetscReal time, Pets
     PetscCall(recurrenceWeights(newest + 1, older, noise, trial));
     if (wins(trial)) PetscCall(recurrenceWeights(newest, older + 1, noise, weights));
   }
-  if (weights.empty()) return PETSC_SUCCESS;
-  result = combine(newest, weights);
-  result->loadError = loadError;
+  rate = combine(newest, weights);
   return PETSC_SUCCESS;
+}
+
+Load forecastLoad(const std::vector<Sample> &samples, PetscReal time)
+{
+  Load best{1, PETSC_MAX_REAL};
+  for (PetscInt points = 1; points < lengthOf(samples) && points <= mostLoadPoints; ++points) {
+    PetscReal error = 0;
+    for (PetscInt age = 0; age < 2 && age + points < lengthOf(samples); ++age)
+      error = std::max(error, PetscAbsReal(extrapolateLoad(&samples[age + 1], points, samples[age].time) -
+                                           samples[age].load));
+    if (error < best.error) best = {extrapolateLoad(samples.data(), points, time), error};
+  }
+  return best;
 }
 
 } // namespace newtonpod

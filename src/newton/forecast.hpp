@@ -9,8 +9,6 @@
 
 #include "basis/small.hpp"
 
-#include <optional>
-
 namespace newtonpod
 {
 
@@ -20,14 +18,13 @@ struct Sample {
   PetscReal load;    // the residual of its guess, as a multiple of the current solve's
 };
 
-struct Forecast {
-  Coefficients rate;
-  PetscReal load;      // by the same weights
-  PetscReal loadError; // by how much the rule missed the newest load
-};
+// `noise` is the relative error of the samples, of which there must be one at least. The result is empty if no rule
+// would have come close.
+PetscErrorCode forecastRate(const std::vector<Sample> &samples, PetscReal time, PetscReal noise, Coefficients &rate);
 
-// `noise` is the relative error of the samples. The result is empty if no rule would have come close.
-PetscErrorCode forecast(const std::vector<Sample> &samples, PetscReal time, PetscReal noise,
-                        std::optional<Forecast> &result);
+struct Load {
+  PetscReal value, error; // the error is the larger of those that its polynomial made in the last two solves
+};
+Load forecastLoad(const std::vector<Sample> &samples, PetscReal time);
 
 } // namespace newtonpod

@@ -116,13 +116,13 @@ void History::noteLoad(PetscReal overlap)
 
 // The residual of the guess shows how far the load has moved. If that is less than the forecast expects, by more than it
 // was off the last time, the prediction would overshoot. The result is the share of it that is supported.
-PetscReal History::supportedShare(const Forecast &expected, PetscReal lastLoad) const
+PetscReal History::supportedShare(Load expected, PetscReal lastLoad) const
 {
   constexpr PetscReal leastDoubt = 0.01, caution = 3;
-  const PetscReal doubt = std::max(leastDoubt * PetscAbsReal(lastLoad), caution * expected.loadError);
-  if (expected.load < 0 && lastLoad < 0) return 0; // it has turned back
-  if (!(PetscAbsReal(expected.load - 1) > doubt) || stepSizeChanged_) return 1;
-  return expected.load > 0 ? std::min<PetscReal>(1, 1 / expected.load) : 0;
+  const PetscReal doubt = std::max(leastDoubt * PetscAbsReal(lastLoad), caution * expected.error);
+  if (expected.value < 0 && lastLoad < 0) return 0; // it has turned back
+  if (!(PetscAbsReal(expected.value - 1) > doubt) || stepSizeChanged_) return 1;
+  return expected.value > 0 ? std::min<PetscReal>(1, 1 / expected.value) : 0;
 }
 
 PetscErrorCode History::predict(PetscReal firstResidual, PetscReal tolerance, Coefficients &increment) const
@@ -138,9 +138,10 @@ PetscErrorCode History::predict(PetscReal firstResidual, PetscReal tolerance, Co
     samples.push_back({moment.middle(), {}, moment.load});
     addScaled(samples.back().rate, 1 / moment.length, window.snapshot(age));
   }
-  std::optional<Forecast> expected;
-  PetscCall(forecast(samples, now_.middle(), std::max(tolerance / (3 * firstResidual), PETSC_MACHINE_EPSILON), expected));
-  if (expected) addScaled(increment, supportedShare(*expected, samples[0].load) * now_.length, expected->rate);
+  if (samples.empty()) return PETSC_SUCCESS;
+  Coefficients rate;
+  PetscCall(forecastRate(samples, now_.middle(), std::max(tolerance / (3 * firstResidual), PETSC_MACHINE_EPSILON), rate));
+  addScaled(increment, supportedShare(forecastLoad(samples, now_.middle()), samples[0].load) * now_.length, rate);
   return PETSC_SUCCESS;
 }
 

@@ -60,7 +60,7 @@ private:
 
   PetscErrorCode lookAhead(TS ts);
   void stamp(const Moment &moment);
-  PetscReal supportedShare(const Forecast &expected, PetscReal lastLoad) const;
+  PetscReal supportedShare(Load expected, PetscReal lastLoad) const;
 
   std::deque<Moment> moments_; // one for each snapshot, newest first
   Moment now_;

@@ -5,8 +5,9 @@ namespace newtonpod
 namespace
 {
 
-// A solve with this many residuals and Jacobians may have suffered from its prediction.
+// A solve with this many residuals and Jacobians may have suffered from a prediction that left this share of the residual.
 constexpr PetscInt doubtfulCost = 7;
+constexpr PetscReal doubtfulShare = 0.003;
 // An old Jacobian may take so many steps. It is never kept above the largest model error, and always below the least.
 constexpr PetscInt mostKeptSteps = 3;
 constexpr PetscReal largestError = 0.2, leastError = 1e-5;
@@ -27,7 +28,7 @@ void Policy::beginSolve(bool exactSolves)
 
 bool Policy::triesPrediction()
 {
-  const bool inDoubt = !habitIsToPredict_ || habitsCost_ >= doubtfulCost;
+  const bool inDoubt = !habitIsToPredict_ || (habitsCost_ >= doubtfulCost && predictionLeft_ > doubtfulShare);
   offered_ = true;
   experiment_ = habitsCost_ > 0 && inDoubt && experimenting_.allows();
   return habitIsToPredict_ != experiment_;

@@ -35,6 +35,7 @@ public:
 
   // Whether to take a prediction that is on offer.
   bool triesPrediction();
+  void recordPrediction(PetscReal shareLeft) { predictionLeft_ = shareLeft; }
   // Whether a step with the kept Jacobian should end the solve, which leaves nothing for a prediction to gain.
   bool isLinear(PetscReal residual) const { return carriedError_ > 0 && carriedError_ * residual < target_; }
 
@@ -70,6 +71,7 @@ private:
   // Now and then a solve does the opposite of the habit, and the cheaper way becomes the habit.
   Backoff experimenting_;
   PetscInt habitsCost_ = 0; // of the last solve, if that followed the habit
+  PetscReal predictionLeft_ = 1;
   bool habitIsToPredict_ = true, offered_ = false, experiment_ = false;
 };
 

@@ -59,6 +59,10 @@ PetscErrorCode SpotChecks::make(Iteration &iteration, Accuracy &accuracy, StepFi
   PetscCall(solved ? iteration.tryStep(std::max(before, aim), accepted) : iteration.reevaluate());
   PetscCall(iteration.show("check", iteration.projection().size(), accepted));
 
+  PetscCall(PetscInfo(static_cast<SNES>(iteration.snes()),
+                      "Spot check: the error is %g times the allowance, at %g times the target residual\n",
+                      static_cast<double>(excess), static_cast<double>(before / accuracy.target())));
+
   if (solved) accuracy.calibrate(before, excess);
   PetscCall(accuracy.update(iteration, false));
   const bool failed = excess > 1 && (accuracy.aim() < aim || step.norm.version() != version);
