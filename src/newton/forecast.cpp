@@ -85,8 +85,8 @@ Load forecastLoad(const std::vector<Sample> &samples, PetscReal time)
   for (PetscInt points = 1; points < lengthOf(samples) && points <= mostLoadPoints; ++points) {
     PetscReal error = 0;
     for (PetscInt age = 0; age < 2 && age + points < lengthOf(samples); ++age)
-      error = std::max(error, PetscAbsReal(extrapolateLoad(&samples[age + 1], points, samples[age].time) -
-                                           samples[age].load));
+      error = std::max(error,
+                       PetscAbsReal(extrapolateLoad(&samples[age + 1], points, samples[age].time) - samples[age].load));
     if (error < best.error) best = {extrapolateLoad(samples.data(), points, time), error};
   }
   return best;

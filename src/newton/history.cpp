@@ -114,8 +114,8 @@ void History::noteLoad(PetscReal overlap)
   for (Moment &moment : moments_) moment.load /= overlap;
 }
 
-// The residual of the guess shows how far the load has moved. If that is less than the forecast expects, by more than it
-// was off the last time, the prediction would overshoot. The result is the share of it that is supported.
+// The residual of the guess shows how far the load has moved. If that is less than the forecast expects, by more than
+// it was off the last time, the prediction would overshoot. The result is the share of it that is supported.
 PetscReal History::supportedShare(Load expected, PetscReal lastLoad) const
 {
   constexpr PetscReal leastDoubt = 0.01, caution = 3;
@@ -140,7 +140,8 @@ PetscErrorCode History::predict(PetscReal firstResidual, PetscReal tolerance, Co
   }
   if (samples.empty()) return PETSC_SUCCESS;
   Coefficients rate;
-  PetscCall(forecastRate(samples, now_.middle(), std::max(tolerance / (3 * firstResidual), PETSC_MACHINE_EPSILON), rate));
+  PetscCall(
+      forecastRate(samples, now_.middle(), std::max(tolerance / (3 * firstResidual), PETSC_MACHINE_EPSILON), rate));
   addScaled(increment, supportedShare(forecastLoad(samples, now_.middle()), samples[0].load) * now_.length, rate);
   return PETSC_SUCCESS;
 }

@@ -5,7 +5,8 @@ namespace newtonpod
 namespace
 {
 
-// A solve with this many residuals and Jacobians may have suffered from a prediction that left this share of the residual.
+// A solve with this many residuals and Jacobians may have suffered from a prediction that left this share of the
+// residual.
 constexpr PetscInt doubtfulCost = 7;
 constexpr PetscReal doubtfulShare = 0.003;
 // An old Jacobian may take so many steps. It is never kept above the largest model error, and always below the least.

@@ -11,7 +11,8 @@ LinearStep StepFinder::begin() const
 PetscErrorCode StepFinder::solveInSubspace(LinearStep &step)
 {
   const bool first = projections_++ == 0;
-  if (policy_.projects() && !iteration_.mode().careful() && (first || !jacobian_.matrixFree())) PetscCall(iteration_.project(window_, method_));
+  if (policy_.projects() && !iteration_.mode().careful() && (first || !jacobian_.matrixFree()))
+    PetscCall(iteration_.project(window_, method_));
   else projection_.suspend();
   PetscCall(projection_.reduce(snes_.residual(), step.weights, step.residual, step.residualNorm, step.norm));
   if (first && projection_.size() >= 3 && step.residualNorm > 0)

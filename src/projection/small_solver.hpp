@@ -21,8 +21,8 @@ private:
 // Replaces `rhs` by the solution of a general system, or by zero if the matrix is singular.
 PetscErrorCode solveGeneral(SmallMatrix matrix, Coefficients &rhs);
 
-// Replaces `rhs` by the least-squares solution of a tall system, or by zero if its columns depend on each other. Entries
-// that `rhs` lacks count as zero.
+// Replaces `rhs` by the least-squares solution of a tall system, or by zero if its columns depend on each other.
+// Entries that `rhs` lacks count as zero.
 PetscErrorCode solveLeastSquares(SmallMatrix matrix, Coefficients &rhs);
 
 } // namespace newtonpod

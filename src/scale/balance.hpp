@@ -32,7 +32,7 @@ public:
   // Brings the weights up to date. `residual` is the present one: no row is taken to be smaller than its residual.
   PetscErrorCode update(const Scales &scales, Vec residual, Demand demand);
   // Whether a row that had no size at the last update, as in a field that was at rest, has a residual now.
-  PetscErrorCode overlooks(Vec residual, bool &result) const;
+  PetscErrorCode overlooks(Vec residual, bool &result);
 
   // vector -= the residual of the guess
   PetscErrorCode subtractFirst(Vec vector) const;
@@ -44,10 +44,20 @@ public:
   void expectRounding(PetscReal excess);
 
 private:
+  // What the weights rest on.
+  struct Basis {
+    std::size_t measurement = 0; // of the rows
+    PetscReal aim = 0, share = 0;
+  };
+
+  bool serves(const Scales &scales, Demand demand) const;
+
+  Basis basis_;
   Norm norm_;
   std::vector<PetscScalar> first_;
   Reals wanted_;
   std::vector<PetscInt> unsized_;
+  PetscReal firstLength_ = 0; // |F0 / d|
   PetscReal rounding_ = 0, looseness_ = 1;
 };
 

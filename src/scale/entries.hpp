@@ -3,6 +3,7 @@
 
 #include "support/scope.hpp"
 
+#include <array>
 #include <vector>
 
 namespace newtonpod
@@ -44,6 +45,26 @@ using ConstEntries = BorrowedEntries<const PetscScalar, VecGetArrayRead, VecRest
 inline PetscReal squareOf(PetscScalar value)
 {
   return PetscRealPart(PetscConj(value) * value);
+}
+
+// Adds up terms(i), an array of N numbers, over i < size. Partial sums let the compiler use vector instructions.
+template <std::size_t N, class Terms>
+std::array<PetscReal, N> sumsOver(PetscInt size, const Terms &terms)
+{
+  constexpr PetscInt lanes = 4;
+  PetscReal partial[N][lanes] = {};
+  const auto add = [&](PetscInt i, PetscInt lane) {
+    const std::array<PetscReal, N> term = terms(i);
+    for (std::size_t k = 0; k < N; ++k) partial[k][lane] += term[k];
+  };
+  const PetscInt whole = size - size % lanes;
+  for (PetscInt i = 0; i < whole; i += lanes)
+    for (PetscInt lane = 0; lane < lanes; ++lane) add(i + lane, lane);
+  for (PetscInt i = whole; i < size; ++i) add(i, 0);
+  std::array<PetscReal, N> sums{};
+  for (std::size_t k = 0; k < N; ++k)
+    for (const PetscReal part : partial[k]) sums[k] += part;
+  return sums;
 }
 
 // Combines `count` numbers over the ranks, in place. `operation` is MPIU_SUM or MPIU_MAX.

@@ -38,13 +38,10 @@ PetscErrorCode Norm::of(Vec vector, Lengths &lengths) const
     return PETSC_SUCCESS;
   }
   ConstEntries v;
-  PetscReal weighted = 0, plain = 0;
   PetscCall(v.borrow(vector));
-  for (PetscInt i = 0; i < v.size(); ++i) {
-    weighted += squareOf(weights_[i] * v[i]);
-    plain += squareOf(v[i]);
-  }
-  std::array<PetscReal, 2> sums{weighted, plain};
+  std::array<PetscReal, 2> sums = sumsOver<2>(v.size(), [&](PetscInt i) {
+    return std::array<PetscReal, 2>{squareOf(weights_[i] * v[i]), squareOf(v[i])};
+  });
   PetscCall(combineOverRanks(commOf(vector), MPIU_SUM, sums.data(), sums.size()));
   lengths = {PetscSqrtReal(sums[0]), PetscSqrtReal(sums[1])};
   return PetscLogFlops(5.0 * v.size());

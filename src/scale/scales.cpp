@@ -189,6 +189,7 @@ PetscErrorCode Scales::measureRows(const Probe &probe, Vec x)
     if (diagonal_[i] > 0 && rows_[i] > reach * diagonal_[i]) reach = rows_[i] / diagonal_[i];
   }
   rowsKnown_ = rowsCurrent_ = true;
+  ++measurements_;
   return groups_.shareLargest({&reach_});
 }
 

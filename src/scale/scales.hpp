@@ -39,6 +39,7 @@ public:
   bool rowsKnown() const { return rowsKnown_; }
   // Finds d and r, at the price of three products.
   PetscErrorCode measureRows(const Probe &probe, Vec x);
+  std::size_t measurements() const { return measurements_; }
   const Reals &rows() const { return rows_; }
   const Reals &rounding() const { return rounding_; }
 
@@ -57,6 +58,7 @@ private:
   MPI_Comm comm_ = MPI_COMM_NULL;
   std::vector<PetscInt> ranges_;
   PetscInt first_ = 0, length_ = 0, solves_ = 0, nextGrouping_ = 0;
+  std::size_t measurements_ = 0;
   bool known_ = false, rowsKnown_ = false, rowsCurrent_ = false;
 
   Groups groups_;
