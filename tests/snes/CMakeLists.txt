@@ -18,3 +18,7 @@ add_dependencies(snes_test_host newtonpod)
 set_target_properties(snes_test_host PROPERTIES OUTPUT_NAME host RUNTIME_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}")
 newtonpod_add_pytest(command_line test_command_line.py)
 newtonpod_add_pytest(loading test_loading.py)
+# Only Debian has several builds of PETSc that can meet in one process.
+if(NOT NEWTONPOD_PETSC_PREFIX MATCHES "^/usr/lib/petscdir/")
+  set_property(TEST loading APPEND PROPERTY ENVIRONMENT "PYTEST_ADDOPTS=-k 'not other_debian_builds'")
+endif()
