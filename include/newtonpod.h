@@ -38,6 +38,13 @@ NEWTONPOD_EXTERN PetscErrorCode NewtonPODInitializePackage(void);
 NEWTONPOD_EXTERN PetscErrorCode NewtonPODSetEverywhere(PetscBool everywhere);
 NEWTONPOD_EXTERN PetscErrorCode NewtonPODGetEverywhere(PetscBool *everywhere);
 
+/* Whether a one-level preconditioner, such as ILU, gets a coarse level. */
+typedef enum {
+  NEWTONPOD_COARSE_AUTO, /* where solves are long, and for as long as it pays */
+  NEWTONPOD_COARSE_ON,   /* from the first solve, wherever the matrix allows one */
+  NEWTONPOD_COARSE_OFF   /* never; PETSc's default ILU gets no more fill either */
+} NewtonPODCoarse;
+
 /* ---- SNESNEWTONPOD ---- */
 
 typedef enum {
@@ -119,6 +126,10 @@ NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODGetSafeguards(SNES snes, PetscBool 
    default those schemes get the one linear solve that defines them, unless the SNES was of an iterating type before. */
 NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODSetIterate(SNES snes, PetscBool iterate);
 NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODGetIterate(SNES snes, PetscBool *iterate);
+
+/* -snes_newtonpod_coarse */
+NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODSetCoarse(SNES snes, NewtonPODCoarse coarse);
+NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODGetCoarse(SNES snes, NewtonPODCoarse *coarse);
 
 /* -snes_newtonpod_monitor: a line for each step, on an ASCII viewer. NULL turns it off. */
 NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODSetMonitor(SNES snes, PetscViewer viewer);

@@ -13,6 +13,8 @@ add_library(
   host/newtonls.cpp
   host/pc.cpp
   host/rehearsal.cpp
+  host/pc_parts.cpp
+  host/rows.cpp
   host/snes.cpp
   host/snes_type.cpp
   host/state.cpp
@@ -23,6 +25,17 @@ add_library(
   ksp/solver.cpp
   ksp/subspace.cpp
   ksp/type.cpp
+  linear/coarse/aids.cpp
+  linear/coarse/eligibility.cpp
+  linear/coarse/factors.cpp
+  linear/coarse/fields.cpp
+  linear/coarse/galerkin.cpp
+  linear/coarse/level.cpp
+  linear/coarse/patches.cpp
+  linear/coarse/race.cpp
+  linear/coarse/trials.cpp
+  linear/cost.cpp
+  linear/factor_size.cpp
   linear/gcr.cpp
   linear/linear_solver.cpp
   linear/preconditioner.cpp

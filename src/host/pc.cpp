@@ -137,6 +137,13 @@ bool rewritesSystem(KSP ksp)
   return pc->ops->presolve || valueOf(KSPGetInitialGuessKnoll, ksp);
 }
 
+// The getters would settle the norm and the side.
+bool allowsOtherPreconditioner(KSP ksp)
+{
+  return (ksp->normtype != KSP_NORM_NONE || hasType(ksp, KSPPREONLY)) && ksp->pc_side != PC_SYMMETRIC &&
+         !ksp->calc_sings && !rewritesSystem(ksp);
+}
+
 PetscErrorCode overwritesMatrix(const LinearSystem &system, bool &result)
 {
   PC pc = valueOf(KSPGetPC, system.ksp);

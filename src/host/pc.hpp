@@ -30,6 +30,9 @@ void restoreStates(const LinearSystem &system, const SystemStates &states);
 
 // Whether the KSP or its preconditioner replaces the right-hand side or the guess that it is given.
 bool rewritesSystem(KSP ksp);
+// Whether the KSP would solve the same system as far with another preconditioner. One that takes a fixed number of
+// iterations would not, nor one that splits its preconditioner or reports the spectrum.
+bool allowsOtherPreconditioner(KSP ksp);
 // Whether a solve leaves the system's matrix scaled or factored.
 PetscErrorCode overwritesMatrix(const LinearSystem &system, bool &result);
 

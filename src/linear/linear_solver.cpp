@@ -61,7 +61,7 @@ bool LinearSolver::fallsShort(const LinearSystem &system, PetscReal start, Petsc
   constexpr PetscReal slack = 3;
   PetscReal reduction = deepestReduction;
   if (userSetTolerance(system)) (void)KSPGetTolerances(system.ksp, &reduction, nullptr, nullptr, nullptr);
-  return !step.norm.plain() && !hasType(system.ksp, KSPPREONLY) &&
+  return (!step.norm.plain() || preconditioner.aids.active()) && !hasType(system.ksp, KSPPREONLY) &&
          step.residualNorm > slack * std::max(goal, slack * reduction * start);
 }
 
@@ -71,8 +71,10 @@ PetscErrorCode LinearSolver::refine(const LinearSystem &system, PetscReal goal, 
   const PetscReal before = step.residualNorm;
   PetscCall(KSPGetTolerances(system.ksp, nullptr, nullptr, nullptr, &limit));
   PetscCall(ensureVector(step.y, rest_));
-  PetscCall(solveForRest(system, step, std::max(goal / before, deepestReduction), std::min(limit, stagnationLimit()),
-                         WeightedSystem::suits(system.ksp), rest_));
+  PetscCall(preconditioner.aids.solve(system, [&] {
+    return solveForRest(system, step, std::max(goal / before, deepestReduction), std::min(limit, stagnationLimit()),
+                        WeightedSystem::suits(system.ksp), rest_);
+  }));
   helped =
       !PetscIsInfOrNanReal(valueOf(KSPGetResidualNorm, system.ksp)) && valueOf(KSPGetConvergedReason, system.ksp) > 0;
   if (helped) PetscCall(VecAXPY(step.y, 1, rest_));
@@ -120,31 +122,38 @@ PetscErrorCode LinearSolver::solve(const LinearSystem &system, const Projection 
   const bool useGcr = preonly || (lately_ <= fewIterations && mayChooseNorm(system) && !asUserSet &&
                                   hasType(ksp, KSPGMRES) && !host::methodIsObserved(ksp));
 
+  coarse::Aids &aids = preconditioner.aids;
+  PetscCall(aids.prepare(system, step.residual));
   const PetscInt patience = preconditioner.patience(system, asUserSet ? usersReduction : reduction);
   const PetscInt ourLimit = useGcr ? std::min(patience, preonly ? 3 * gcrLimit : gcrLimit)
                                    : std::min(patience, asUserSet ? PETSC_MAX_INT : stagnationLimit());
-  const PetscInt limit = preonly ? ourLimit : std::min(ourLimit, usersLimit);
-  if (useGcr) {
-    PetscCall(gcr_.solve(system, subspace, reduction * before, limit, step));
-  } else if (asUserSet) {
-    PetscCall(solveAsUserSet(system, subspace, limit, step));
-  } else {
-    const bool weighted = !step.norm.plain() && host::normIsUnchosen(ksp) && WeightedSystem::suits(ksp);
+  const PetscInt limit = std::min({ourLimit, aids.patience(), preonly ? PETSC_MAX_INT : usersLimit});
+  PetscCall(aids.solve(system, [&]() -> PetscErrorCode {
+    if (useGcr) return gcr_.solve(system, subspace, reduction * before, limit, step);
+    if (asUserSet) return solveAsUserSet(system, subspace, limit, step);
+    // A coarse correction makes the residual rough, which a norm from the left side overlooks.
+    const bool needsTrueNorm = !step.norm.plain() || (aids.active() && !mayChooseNorm(system));
+    const bool weighted = needsTrueNorm && host::normIsUnchosen(ksp) && WeightedSystem::suits(ksp);
     PetscCall(solveForRest(system, step, reduction, limit, weighted, step.y));
-    PetscCall(subspace.expand(step.weights, 1, step.y));
-  }
+    return subspace.expand(step.weights, 1, step.y);
+  }));
   if (!useGcr) PetscCall(updateResidual(system, step));
   const PetscInt iterations = valueOf(KSPGetIterationNumber, ksp);
 
   // Every rank sees a NaN, but not every rank need have a reason that tells of it.
   const bool solved = !PetscIsInfOrNanReal(step.residualNorm) && valueOf(KSPGetConvergedReason, ksp) > 0;
   const bool gcrRanOut = useGcr && !preonly && iterations < patience;
-  const bool mayRebuild = !Preconditioner::fresh(system) && !preconditioner.lag.chosen;
+  const bool mayRebuild = !preconditioner.fresh(system) && !preconditioner.lag.chosen;
   outcome = solved ? Outcome::solved : (gcrRanOut || mayRebuild ? Outcome::unfinished : Outcome::failed);
   lately_ = solved ? std::max<PetscReal>(iterations, fading * lately_) : 2 * gcrLimit;
-  if (solved || outcome == Outcome::failed) longest_ = std::max(longest_, solved ? iterations : 2 * (iterations / 3));
   if (solved) preconditioner.record(system, iterations, step.residualNorm / before);
-  else if (!gcrRanOut) preconditioner.failed();
+  const bool outOfPatience = !solved && iterations >= aids.patience();
+  const bool blamed = outcome == Outcome::failed && aids.active(); // it gets another chance without them
+  if (blamed) aids.withdraw();
+  else PetscCall(aids.review(system, step.norm, solved ? step.residualNorm / before : reduction, iterations));
+  if (outOfPatience || blamed) outcome = Outcome::otherAids;
+  if (solved || outcome == Outcome::failed) longest_ = std::max(longest_, solved ? iterations : 2 * (iterations / 3));
+  if (!solved && !gcrRanOut && outcome != Outcome::otherAids) preconditioner.failed();
   return PETSC_SUCCESS;
 }
 

@@ -14,6 +14,7 @@ public:
   enum class Outcome {
     solved,
     unfinished, // stopped by a limit of ours; the next call does better
+    otherAids,  // the next call has a coarse level or more fill, or goes without
     failed
   };
 

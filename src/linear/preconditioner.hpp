@@ -1,12 +1,12 @@
 // When to rebuild the preconditioner.
 //
 // An old preconditioner costs extra iterations. It is kept until those of the latest solves exceed the average cost of
-// a solve since the last build, that build included, and while too little of the run is left to repay a new one.
-// Where it fails outright once the iterate has moved some distance, it is rebuilt before that. Costs come from counts
-// and logged flops, summed over the ranks, so all ranks and all runs decide alike.
+// a solve since the last build, that build included, or until they add up to several builds. It is also kept while too
+// little of the run is left to repay a new one.
+// Where it fails outright once the iterate has moved some distance, it is rebuilt before that.
 #pragma once
 
-#include "host/ksp.hpp"
+#include "linear/coarse/aids.hpp"
 #include "linear/lag.hpp"
 #include "support/backoff.hpp"
 
@@ -17,6 +17,7 @@ class Preconditioner
 {
 public:
   Lag lag;
+  coarse::Aids aids;
 
   // `stepsLeft` is the number of time steps that the run still has to take, as far as is known.
   void beginSolve(PetscReal stepsLeft);
@@ -30,10 +31,10 @@ public:
   PetscErrorCode due(const LinearSystem &system, bool &result) const;
   // Gives the KSP the system's matrices, and sets it up. `built` tells whether the preconditioner was set up anew.
   PetscErrorCode setUp(const LinearSystem &system, bool rebuild, bool &built);
-  // Estimates the cost of a build. It needs two vectors for one application, which it makes once for each problem.
-  PetscErrorCode measure(const LinearSystem &system, Vec in, Vec out);
-  // Whether it was built from the matrix as it is now.
-  static bool fresh(const LinearSystem &system);
+  // Estimates the cost of a build. That takes one application, once for each problem.
+  PetscErrorCode measure(const LinearSystem &system);
+  // Whether it was built for the operator as that is now.
+  bool fresh(const LinearSystem &system) const;
 
   // Notes that a solve reduced its residual by `reduction` in so many iterations.
   void record(const LinearSystem &system, PetscInt iterations, PetscReal reduction);
@@ -41,14 +42,16 @@ public:
   PetscReal expectedIterations(PetscReal reduction) const;
   // The iterations after which a solve should give up on the old preconditioner.
   PetscInt patience(const LinearSystem &system, PetscReal reduction) const;
-  // The flops of one iteration, for each unknown.
-  PetscReal iterationFlops() const { return iterationFlops_; }
+  // The flops of one iteration, for each unknown. It is 0 while that is unknown, and where a product is a residual.
+  PetscReal iterationFlops() const;
 
 private:
-  PetscLogDouble buildFlops_ = 0; // on this rank
-  PetscReal buildCost_ = 0;       // in iterations; 0 until measured
-  PetscReal iterationFlops_ = 0;
+  PetscReal buildCost() const; // in iterations
+
+  double buildFlops_ = 0; // on this rank
+  Cost cost_;             // without the aids
   PetscReal iterationsPerDigit_ = 0;
+  coarse::Selection selection_{}; // of the aids with which that rate was seen
   PetscReal extraSum_ = 0, extraLately_ = 0;
   PetscInt solves_ = 0;
   PetscReal steps_ = 0, stepsLeft_ = PETSC_MAX_REAL; // time steps since the build, and until the end

@@ -26,29 +26,34 @@ PetscErrorCode WeightedSystem::precondition(PC shell, Vec in, Vec out)
   return nullSpace ? MatNullSpaceRemove(nullSpace, out) : PETSC_SUCCESS;
 }
 
+PetscErrorCode WeightedSystem::createShells(Vec model)
+{
+  const PetscInt rows = valueOf(VecGetLocalSize, model), size = valueOf(VecGetSize, model);
+  PetscCall(VecDuplicate(model, unweighted_.put()));
+  PetscCall(MatCreateShell(commOf(model), rows, rows, size, size, this, shellMatrix_.put()));
+  PetscCall(host::setProduct(shellMatrix_, multiply));
+  PetscCall(PCCreate(commOf(model), shell_.put()));
+  PetscCall(PCSetType(shell_, PCSHELL));
+  PetscCall(PCShellSetName(shell_, "the KSP's own, on rows that newtonpod has weighted"));
+  PetscCall(PCShellSetApply(shell_, precondition));
+  return PCSetOperators(shell_, shellMatrix_, shellMatrix_);
+}
+
 PetscErrorCode WeightedSystem::solve(const LinearSystem &system, const Norm &norm, host::KrylovTerms terms, Vec rhs,
                                      Vec solution)
 {
   matrix_ = system.matrix;
   preconditioner_ = valueOf(KSPGetPC, system.ksp);
   norm_ = &norm;
-  PetscCall(ensureVector(rhs, unweighted_));
+  if (!shell_) PetscCall(createShells(rhs));
+  PetscCall(MatShellSetContext(shellMatrix_, this)); // this object may have moved
+  PetscCall(PCShellSetContext(shell_, this));
 
-  OwnedMat matrix;
-  Owned<PC, PCDestroy> preconditioner;
-  const PetscInt rows = valueOf(VecGetLocalSize, rhs), size = valueOf(VecGetSize, rhs);
-  PetscCall(MatCreateShell(commOf(rhs), rows, rows, size, size, this, matrix.put()));
-  PetscCall(host::setProduct(matrix, multiply));
-  PetscCall(PCCreate(commOf(rhs), preconditioner.put()));
-  PetscCall(PCSetType(preconditioner, PCSHELL));
-  PetscCall(PCShellSetName(preconditioner, "the KSP's own, on rows that newtonpod has weighted"));
-  PetscCall(PCShellSetContext(preconditioner, this));
-  PetscCall(PCShellSetApply(preconditioner, precondition));
-  PetscCall(PCSetOperators(preconditioner, matrix, matrix));
-
-  terms.preconditioner = preconditioner;
+  terms.preconditioner = shell_;
   terms.rightSide = terms.trueNorm = true;
-  return host::solveOnTerms(system.ksp, terms, rhs, solution);
+  PetscCall(host::solveOnTerms(system.ksp, terms, rhs, solution));
+  if (valueOf(KSPGetConvergedReason, system.ksp) < 0) shell_.reset(); // it may be marked as failed
+  return PETSC_SUCCESS;
 }
 
 } // namespace newtonpod

@@ -17,6 +17,7 @@ public:
   PetscErrorCode solve(const LinearSystem &system, const Norm &norm, host::KrylovTerms terms, Vec rhs, Vec solution);
 
 private:
+  PetscErrorCode createShells(Vec model);
   static PetscErrorCode multiply(Mat shell, Vec in, Vec out);
   static PetscErrorCode precondition(PC shell, Vec in, Vec out);
 
@@ -24,6 +25,8 @@ private:
   PC preconditioner_ = nullptr;
   const Norm *norm_ = nullptr;
   OwnedVec unweighted_;
+  OwnedMat shellMatrix_;
+  Owned<PC, PCDestroy> shell_;
 };
 
 } // namespace newtonpod

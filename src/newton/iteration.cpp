@@ -300,7 +300,7 @@ PetscErrorCode Iteration::newtonStep()
 
 PetscErrorCode Iteration::show(const char *kind, PetscInt basis, bool accepted)
 {
-  return journal_.showStep(snes_, kind, basis, residual_.plain, accepted);
+  return journal_.showStep(snes_, kind, basis, residual_.plain, accepted, preconditioner_.aids.remark().c_str());
 }
 
 } // namespace newtonpod

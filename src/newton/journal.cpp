@@ -19,14 +19,15 @@ void Journal::mark(host::Snes snes)
   shownLinearIterations_ = snes.linearIterations();
 }
 
-PetscErrorCode Journal::showStep(host::Snes snes, const char *kind, PetscInt basis, PetscReal residual, bool accepted)
+PetscErrorCode Journal::showStep(host::Snes snes, const char *kind, PetscInt basis, PetscReal residual, bool accepted,
+                                 const char *aids)
 {
   if (!monitor) return PETSC_SUCCESS;
-  std::array<char, 48> linear{};
+  std::array<char, 128> linear{};
   if (totals.full_steps > shownTotals_.full_steps)
-    PetscCall(PetscSNPrintf(linear.data(), linear.size(), ", linear iterations %" PetscInt_FMT,
-                            snes.linearIterations() - shownLinearIterations_));
-  std::array<char, 192> line{};
+    PetscCall(PetscSNPrintf(linear.data(), linear.size(), ", linear iterations %" PetscInt_FMT "%s",
+                            snes.linearIterations() - shownLinearIterations_, aids));
+  std::array<char, 256> line{};
   PetscCall(PetscSNPrintf(line.data(), line.size(), "%-7s basis %2" PetscInt_FMT " residual %.6e%s%s%s%s", kind, basis,
                           static_cast<double>(residual), linear.data(),
                           totals.jacobians > shownTotals_.jacobians ? ", new Jacobian" : "",

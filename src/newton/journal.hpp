@@ -18,8 +18,9 @@ public:
   PetscErrorCode countJacobian(host::Snes snes);
   // Leaves the work so far out of the next line.
   void mark(host::Snes snes);
-  // A line for a step, with the work since the last line.
-  PetscErrorCode showStep(host::Snes snes, const char *kind, PetscInt basis, PetscReal residual, bool accepted);
+  // A line for a step, with the work since the last line. `aids` is what the preconditioner had, if it was used.
+  PetscErrorCode showStep(host::Snes snes, const char *kind, PetscInt basis, PetscReal residual, bool accepted,
+                          const char *aids = "");
   PetscErrorCode show(SNES snes, const char *line) const;
 
 private:

@@ -21,13 +21,13 @@ PetscErrorCode StepFinder::solveInSubspace(LinearStep &step)
 }
 
 // Weighs the Krylov iterations that the subspace saved against the work of projecting. The unit is an iteration of 100
-// flops for each unknown. A column costs a tenth of that, or most of it where a product is a residual.
+// flops for each unknown. A column costs a tenth of that, or all of it where a product is a residual.
 bool StepFinder::projectionPaid(PetscReal reduction) const
 {
   constexpr PetscReal alwaysPays = 0.01, neverPays = 0.7;
   const PetscReal iteration = std::max<PetscReal>(1, preconditioner_.iterationFlops() / 100);
-  const PetscReal cost = (jacobian_.matrixFree() ? 0.7 : 0.1) * projection_.size();
-  return reduction < alwaysPays ||
+  const PetscReal cost = (jacobian_.matrixFree() ? 1 : 0.1) * projection_.size();
+  return (reduction < alwaysPays && !jacobian_.matrixFree()) ||
          (reduction < neverPays && preconditioner_.expectedIterations(reduction) * iteration > cost);
 }
 
@@ -36,13 +36,12 @@ PetscErrorCode StepFinder::solveInFullSpace(PetscReal goal, LinearStep &step, bo
   bool rebuild = false;
   PetscCall(preconditioner_.due(snes_.newtonSystem(), rebuild));
   PetscCall(iteration_.setUpPreconditioner(rebuild));
-  if (!Preconditioner::fresh(snes_.newtonSystem()))
-    PetscCall(preconditioner_.measure(snes_.newtonSystem(), step.residual, step.y));
+  if (!preconditioner_.fresh(snes_.newtonSystem())) PetscCall(preconditioner_.measure(snes_.newtonSystem()));
   auto outcome = LinearSolver::Outcome::failed;
   PetscCall(
       iteration_.solveLinear([&] { return linear_.solve(snes_.newtonSystem(), projection_, goal, step, outcome); }));
   solved = outcome == LinearSolver::Outcome::solved;
-  unfinishedSolves_ = solved ? 0 : unfinishedSolves_ + 1;
+  unfinishedSolves_ = solved ? 0 : unfinishedSolves_ + (outcome != LinearSolver::Outcome::otherAids);
   if (outcome == LinearSolver::Outcome::failed || unfinishedSolves_ > 2)
     iteration_.mode().giveUp(Reason::linearSolveFailed);
   if (!solved) PetscCall(iteration_.show("full", projection_.size(), false));

@@ -189,6 +189,17 @@ PetscErrorCode SNESNewtonPODGetIterate(SNES snes, PetscBool *iterate)
   return getSetting(snes, &Settings::iterate, iterate);
 }
 
+PetscErrorCode SNESNewtonPODSetCoarse(SNES snes, NewtonPODCoarse coarse)
+{
+  return ifOurs<Solver>(
+      snes, [&](Solver &solver) { return solver.aids().set(asObject(snes), "-snes_newtonpod_coarse", coarse); });
+}
+
+PetscErrorCode SNESNewtonPODGetCoarse(SNES snes, NewtonPODCoarse *coarse)
+{
+  return getFrom<Solver>(snes, coarse, [](Solver &solver) { return solver.aids().setting(); });
+}
+
 PetscErrorCode SNESNewtonPODSetMonitor(SNES snes, PetscViewer viewer)
 {
   return ifOurs<Solver>(snes, [&](Solver &solver) {

@@ -68,6 +68,8 @@ PetscErrorCode readSettings(SNES snes, host::OptionItems items)
   PetscCall(read.number("-snes_newtonpod_switch_tolerance",
                         "Under ritschel, a full step follows a reduced step shorter than this",
                         settings.switchTolerance, SNESNewtonPODSetSwitchTolerance));
+  PetscCall(read.choice("-snes_newtonpod_coarse", "Whether a one-level preconditioner gets a coarse level",
+                        coarse::settingNames, Solver::of(snes).aids().setting(), SNESNewtonPODSetCoarse));
   PetscCall(readFlag(items, "-snes_newtonpod_rescue", "Let plain Newton take over from a failing iteration",
                      settings.rescue));
   PetscCall(readFlag(items, "-snes_newtonpod_safeguards",
@@ -86,6 +88,7 @@ PetscErrorCode Solver::setFromOptions(SNES snes, host::OptionItems PetscOptionsO
 {
   PetscOptionsHeadBegin(PetscOptionsObject, "SNES newtonpod options");
   PetscCall(readSettings(snes, PetscOptionsObject));
+  aids().noteChoice(host::Snes(snes).ksp());
   // An option that repeats PETSc's default still says that the user has decided.
   PetscCall(hasOption(asObject(snes), "-snes_lag_jacobian", jacobian_.lag.optionGiven));
   PetscCall(hasOption(asObject(snes), "-snes_lag_preconditioner", linear_.preconditioner.lag.optionGiven));
@@ -112,6 +115,7 @@ PetscErrorCode Solver::view(SNES snes, PetscViewer viewer)
   PetscCall(viewLine(viewer, "safeguards", settings.safeguards ? "true" : "false"));
   PetscCall(viewLine(viewer, "iterate", settings.iterate ? "true" : "false"));
   PetscCall(viewLine(viewer, "verify", verifier.every));
+  PetscCall(aids().view(viewer));
   PetscCall(viewLine(viewer, "monitor", journal.monitor ? "true" : "false"));
   PetscCall(viewLine(viewer, "basis size", modes));
   PetscCall(viewLine(viewer, "total solves", totals.solves));

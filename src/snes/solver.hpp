@@ -19,6 +19,7 @@ public:
   History history;
   Verifier verifier;
   const Reasons &reasons() const { return mode_.reasons(); }
+  coarse::Aids &aids() { return linear_.preconditioner.aids; }
   bool solving() const { return solving_; }
 
   static Solver &of(SNES snes) { return static_cast<Solver &>(host::typeOf(snes)); }

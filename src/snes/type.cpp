@@ -21,6 +21,7 @@ PetscErrorCode Solver::solve(SNES self)
   PetscCall(noteUse());
   ++journal.totals.solves;
   mode_.beginSolve();
+  aids().noteChoice(snes.ksp());
   std::optional<Reason> obstacle = mode_.barred();
   if (isLinearlyImplicit(snes) && !settings.iterate) obstacle = Reason::linearlyImplicit;
   else PetscCall(needsPlainNewton(snes, obstacle));

@@ -1,0 +1,242 @@
+#include "linear/coarse/aids.hpp"
+
+#include "host/pc.hpp"
+#include "linear/coarse/eligibility.hpp"
+#include "support/options.hpp"
+
+namespace newtonpod::coarse
+{
+namespace
+{
+
+// Before the first trial, a solve stops here rather than go on without aid.
+constexpr PetscInt longestUnaided = 100;
+// The patches follow the matrix at intervals of so many iterations, which keeps their cost near 1 %.
+constexpr PetscInt recutInterval = 3000;
+// In place of PETSc's 0.
+constexpr PetscInt raisedFill = 2;
+
+std::string nameOf(Aid aid)
+{
+  return aid == coarseLevel ? "coarse level" : "ILU(" + std::to_string(raisedFill) + ")";
+}
+
+} // namespace
+
+PetscErrorCode Aids::set(PetscObject solver, const char *option, NewtonPODCoarse setting)
+{
+  PetscCheck(static_cast<unsigned>(setting) <= NEWTONPOD_COARSE_OFF, commOf(solver), PETSC_ERR_ARG_OUTOFRANGE,
+             "%s must be a value of NewtonPODCoarse, not %d", option, static_cast<int>(setting));
+  if (std::exchange(setting_, setting) != setting) reset();
+  return PETSC_SUCCESS;
+}
+
+void Aids::noteChoice(KSP ksp)
+{
+  if (!typeName(valueOf(KSPGetPC, ksp))) hostChose_ = false;
+}
+
+void Aids::reset()
+{
+  Aids fresh;
+  fresh.setting_ = setting_;
+  fresh.hostChose_ = hostChose_;
+  fresh.aidedSolves_ = aidedSolves_;
+  *this = std::move(fresh);
+}
+
+void Aids::Frequency::note(MatrixVersion version)
+{
+  share += ((std::exchange(latest, version) != version ? 1 : 0) - share) / 8;
+}
+
+// The nonzero state of a parallel BAIJ matrix can survive new entries, so they are counted too.
+PetscErrorCode Aids::followPattern(Mat matrix)
+{
+  if (matrices_.latest == MatrixVersion::of(matrix)) return PETSC_SUCCESS;
+  MatrixVersion pattern = MatrixVersion::of(matrix);
+  Rows rows;
+  PetscCall(MatGetNonzeroState(matrix, &pattern.state));
+  PetscCall(rows.borrow(matrix));
+  double changed = pattern != pattern_ || rows.entries() != entries_ ? 1 : 0;
+  pattern_ = pattern;
+  entries_ = rows.entries();
+  if (active()) PetscCall(averageOverRanks(commOf(matrix), &changed, 1));
+  if (changed == 0) return PETSC_SUCCESS;
+  level_.reset();
+  filled_ = {};
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode Aids::updateLevel(const LinearSystem &system)
+{
+  Mat matrix = system.preconditionerMatrix;
+  const bool changed = std::exchange(levelVersion_, MatrixVersion::of(matrix)) != MatrixVersion::of(matrix);
+  if (level_ && !(changed && sinceCut_ > recutInterval)) return changed ? level_->update(matrix) : PETSC_SUCCESS;
+  sinceCut_ = 0;
+  PetscCall(Level::create(matrix, level_));
+  if (level_) return PETSC_SUCCESS;
+  absence_ = "the matrix has no patches on which a field is smooth";
+  used_[coarseLevel] = false;
+  return PETSC_SUCCESS;
+}
+
+// It is as old as the host's preconditioner, for which it stands.
+PetscErrorCode Aids::updateFill(const LinearSystem &system)
+{
+  const bool rebuilt = std::exchange(fillVersion_, builds_.latest) != builds_.latest;
+  if (filled_.pc()) return rebuilt ? filled_.update() : PETSC_SUCCESS;
+  PetscCall(filled_.createIncomplete(system.preconditionerMatrix, raisedFill, 1));
+  return measureCost(system, filled_.pc(), 0, filledCost_);
+}
+
+PetscErrorCode Aids::prepare(const LinearSystem &system, Vec residual)
+{
+  remark_.clear();
+  if (setting_ == NEWTONPOD_COARSE_OFF) return PETSC_SUCCESS;
+  const char *obstacle = obstacleToAids(system, setting_ == NEWTONPOD_COARSE_ON);
+  PetscBool same = PETSC_TRUE;
+  if (start_) PetscCall(haveSameLayout(start_, residual, same));
+  if (start_ && (obstacle || !same)) reset();
+  obstacle_ = obstacle;
+  if (obstacle) return PETSC_SUCCESS;
+
+  symmetric_ = needsSymmetry(system.ksp);
+  PetscCall(ensureVector(residual, start_));
+  PetscCall(VecCopy(residual, start_));
+  PetscCall(followPattern(system.preconditionerMatrix));
+  matrices_.note(MatrixVersion::of(system.preconditionerMatrix));
+  // The host may have chosen another preconditioner or method since the fill was raised.
+  if (used_[moreFill] && (symmetric_ || builds_.latest != host::preconditionerVersion(system.ksp)))
+    PetscCall(allowsMoreFill(system, used_[moreFill]));
+  builds_.note(host::preconditionerVersion(system.ksp));
+
+  if (setting_ == NEWTONPOD_COARSE_ON && !trials_.barred(coarseLevel)) used_[coarseLevel] = true;
+  if (used_[coarseLevel]) {
+    PetscCall(updateLevel(system));
+    if (!level_) trials_.conclude(coarseLevel, 0);
+  }
+  if (used_[moreFill]) PetscCall(updateFill(system));
+  aidedSolves_ += used_[coarseLevel];
+  for (Aid aid : allAids)
+    if (used_[aid]) remark_ += ", " + nameOf(aid);
+  return PETSC_SUCCESS;
+}
+
+PetscInt Aids::patience() const
+{
+  return possible() && !active() && !trials_.everHeld() ? longestUnaided : PETSC_MAX_INT;
+}
+
+PetscErrorCode Aids::run(const LinearSystem &system, Selection selection, const Work &work)
+{
+  if (selection == Selection()) return work();
+  const Application filled = [this](Vec r, Vec z) { return filled_.apply(r, z); };
+  const host::Wrapper wrapper = [&](const Application &own, Vec r, Vec z) {
+    const Application &smoother = selection[moreFill] ? filled : own;
+    return selection[coarseLevel] ? level_->apply(smoother, symmetric_, r, z) : smoother(r, z);
+  };
+  return host::whileWrapped(valueOf(KSPGetPC, system.ksp), wrapper, work);
+}
+
+Cost Aids::added(Cost host, Selection selection) const
+{
+  if (selection[moreFill]) {
+    host.apply = filledCost_.apply;
+    host.build += filledCost_.build;
+  }
+  if (selection[coarseLevel]) host.apply += level_->cost(symmetric_).apply;
+  return host;
+}
+
+SolveCost Aids::solveCost(Selection selection) const
+{
+  const Cost cost = added(hostCost_, selection);
+  const double updates = selection[coarseLevel] ? matrices_.share * level_->cost(symmetric_).update : 0;
+  return {cost.iteration(), updates + builds_.share * (cost.build - hostCost_.build)};
+}
+
+PetscErrorCode Aids::provide(const LinearSystem &system, Aid aid, bool &provided)
+{
+  if (aid == coarseLevel) {
+    PetscCall(updateLevel(system));
+    provided = level_ != nullptr;
+    return PETSC_SUCCESS;
+  }
+  provided = false;
+  if (!hostChose_) PetscCall(allowsMoreFill(system, provided));
+  return provided ? updateFill(system) : PETSC_SUCCESS;
+}
+
+PetscErrorCode Aids::holdTrial(const LinearSystem &system, Aid aid, Course &course)
+{
+  Selection other = used_;
+  other[aid] = !used_[aid];
+  RaceResult result;
+  bool provided = true;
+  if (other[aid]) PetscCall(provide(system, aid, provided));
+  if (provided && !hostCost_.known()) PetscCall(measureCost(system, valueOf(KSPGetPC, system.ksp), 0, hostCost_));
+  const double breakEven = provided ? trials_.breakEven(solveCost(used_), solveCost(other), other[aid]) : 0;
+  if (breakEven > 0)
+    PetscCall(race(
+        system, course, [&](const Work &work) { return run(system, used_, work); },
+        [&](const Work &work) { return run(system, other, work); }, breakEven, result));
+  trials_.conclude(aid, result.iterations);
+  if (!provided) return PETSC_SUCCESS;
+
+  if (result.challengerWon) {
+    used_ = other;
+    trials_.expect(result.ratio);
+    course.iterations = static_cast<PetscInt>(result.ratio * static_cast<double>(course.iterations)) + 1;
+    remark_ += ", " + nameOf(aid) + (used_[aid] ? " added" : " dropped");
+  } else if (other[aid]) {
+    remark_ += ", " + nameOf(aid) + " tried in vain";
+  }
+  if (aid == coarseLevel) absence_ = "it did not pay";
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode Aids::review(const LinearSystem &system, const Norm &norm, PetscReal reduction, PetscInt iterations)
+{
+  if (!possible()) return PETSC_SUCCESS;
+  sinceCut_ = std::min(sinceCut_, recutInterval) + iterations;
+  trials_.record(iterations);
+  Course course{start_, norm, reduction, iterations};
+  const Selection due{setting_ == NEWTONPOD_COARSE_AUTO && trials_.due(coarseLevel, used_[coarseLevel]),
+                      trials_.due(moreFill, used_[moreFill])};
+  for (Aid aid : allAids)
+    if (due[aid]) PetscCall(holdTrial(system, aid, course));
+  releaseUnused();
+  return PETSC_SUCCESS;
+}
+
+void Aids::withdraw()
+{
+  for (Aid aid : allAids) {
+    if (!std::exchange(used_[aid], false)) continue;
+    trials_.conclude(aid, 0);
+    remark_ += ", " + nameOf(aid) + " dropped";
+    if (aid == coarseLevel) absence_ = "a solve failed with it";
+  }
+  releaseUnused();
+}
+
+void Aids::releaseUnused()
+{
+  if (!used_[coarseLevel]) level_.reset();
+  if (!used_[moreFill]) filled_ = {};
+}
+
+PetscErrorCode Aids::view(PetscViewer viewer) const
+{
+  PetscCall(viewLine(viewer, "coarse", settingNames[setting_]));
+  if (setting_ == NEWTONPOD_COARSE_OFF) return PETSC_SUCCESS;
+  std::string state = "none";
+  if (level_) state = std::to_string(level_->size()) + " unknowns, depth " + std::to_string(level_->depth());
+  else if (obstacle_ || absence_) state = std::string("none, since ") + (obstacle_ ? obstacle_ : absence_);
+  PetscCall(viewLine(viewer, "coarse level", state.c_str()));
+  PetscCall(viewLine(viewer, "solves with a coarse level", aidedSolves_));
+  return used_[moreFill] ? viewLine(viewer, "fill in place of the default ILU's", raisedFill) : PETSC_SUCCESS;
+}
+
+} // namespace newtonpod::coarse
