@@ -6,6 +6,8 @@
 #include <petsc/private/kspimpl.h>
 #include <petsc/private/pcimpl.h>
 
+#include <cmath>
+
 namespace newtonpod::host
 {
 namespace
@@ -26,6 +28,12 @@ PetscErrorCode forwardMonitor(KSP, PetscInt iteration, PetscReal norm, void *out
   return reportIteration(static_cast<KSP>(outer), iteration, norm);
 }
 
+// The settings of the default test, which have setters only, or null under another test.
+KSPConvergedDefaultCtx *defaultTest(KSP ksp)
+{
+  return ksp->converged == KSPConvergedDefault ? static_cast<KSPConvergedDefaultCtx *>(ksp->cnvP) : nullptr;
+}
+
 struct Test {
   KSP outer;
   Demand demand;
@@ -41,15 +49,11 @@ PetscErrorCode forwardTest(KSP inner, PetscInt iteration, PetscReal norm, KSPCon
   PetscCall(outer->converged(outer, iteration, norm, reason, outer->cnvP));
   inner->rnorm0 = outer->rnorm0; // some methods read these themselves
   inner->ttol = outer->ttol;
-  const bool wanting = norm > demand.reduction * firstNorm && iteration < PetscMin(demand.patience, outer->max_it);
+  const bool cramped = demand.room > 0 && defaultTest(outer) && norm > (1 - demand.room) * outer->ttol;
+  const bool wanting =
+      (cramped || norm > demand.reduction * firstNorm) && iteration < PetscMin(demand.patience, outer->max_it);
   if (*reason > 0 && wanting) *reason = KSP_CONVERGED_ITERATING;
   return PETSC_SUCCESS;
-}
-
-// The settings of the default test, which have setters only, or null under another test.
-KSPConvergedDefaultCtx *defaultTest(KSP ksp)
-{
-  return ksp->converged == KSPConvergedDefault ? static_cast<KSPConvergedDefaultCtx *>(ksp->cnvP) : nullptr;
 }
 
 PetscErrorCode setUp(KSP ksp)
@@ -183,6 +187,16 @@ PetscErrorCode solveWithInner(KSP outer, bool zeroGuess, const Demand &demand, P
 PetscReal askedReduction(KSP ksp)
 {
   return ksp->rnorm0 > 0 ? PetscMax(ksp->rtol, ksp->abstol / ksp->rnorm0) : ksp->rtol;
+}
+
+// The residual r becomes (1 + s) r - s b, which is bounded in any norm. rnorm0 is that of b.
+PetscErrorCode stretchSolution(KSP ksp, PetscReal share)
+{
+  if (!defaultTest(ksp) || ksp->rnorm0 <= 0 || ksp->rnorm >= ksp->ttol) return PETSC_SUCCESS;
+  const PetscReal growth = PetscMin(PetscAbsReal(share) * ksp->ttol, (ksp->ttol - ksp->rnorm) / 2);
+  const PetscReal stretch = PetscMin(growth / (ksp->rnorm0 + ksp->rnorm), PetscAbsReal(share));
+  ksp->rnorm += stretch * (ksp->rnorm0 + ksp->rnorm);
+  return VecScale(ksp->vec_sol, 1 + std::copysign(stretch, share));
 }
 
 bool expectsIterations(KSP ksp)

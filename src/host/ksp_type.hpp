@@ -30,6 +30,7 @@ PetscErrorCode getInner(KSP outer, KSP &inner);
 struct Demand {
   PetscReal reduction = 1; // of the method's norm, from its first value
   PetscInt patience = 0;   // from this iteration on, the user's test is enough
+  PetscReal room = 0;      // the share of the default test's tolerance that must stay unused
 };
 
 // Solves the outer KSP's current system with the inner one, and gives the outer one the outcome. `firstNorm` is the
@@ -38,6 +39,10 @@ PetscErrorCode solveWithInner(KSP outer, bool zeroGuess, const Demand &demand, P
 // The reduction from a zero guess that the user's tolerances ask for. Under an absolute tolerance it is that of the
 // last solve.
 PetscReal askedReduction(KSP ksp);
+// Scales a solution that has converged from a zero guess, so that its residual changes by this signed share of the
+// tolerance, or by as much as surely still passes the test. The residual's norm becomes an upper bound. It does nothing
+// under a test of the user's own.
+PetscErrorCode stretchSolution(KSP ksp, PetscReal share);
 
 // Whether the user has chosen or is watching anything that only a Krylov method has: a test, a norm or a history.
 bool expectsIterations(KSP ksp);

@@ -63,7 +63,7 @@ PetscErrorCode KSPNewtonPODAddSnapshot(KSP ksp, Vec snapshot)
   return ifOurs<Solver>(ksp, [&](Solver &solver) {
     PetscCall(checkSnapshot(asObject(ksp), snapshot, valueOf(KSPGetSolution, ksp)));
     PetscCall(solver.prepare(solver.forward, snapshot));
-    return solver.forward.add(snapshot);
+    return solver.forward.add(ksp, snapshot);
   });
 }
 

@@ -66,7 +66,7 @@ PetscErrorCode Solver::solveReduced(KSP ksp, Subspace &subspace, PetscReal price
   if (guess.columns > 0) {
     const PetscReal asked = host::askedReduction(ksp);
     const host::Demand demand{guess.remainder > asked ? asked / guess.remainder : 1,
-                              subspace.economy.plainIterations().value_or(longSolve)};
+                              subspace.economy.plainIterations().value_or(longSolve), 2 * guess.leftover};
     PetscCall(iterate(ksp, false, demand, first));
     iterations = valueOf(KSPGetIterationNumber, ksp);
     if (converged(ksp)) columns = guess.columns;
@@ -79,7 +79,7 @@ PetscErrorCode Solver::solveReduced(KSP ksp, Subspace &subspace, PetscReal price
   const PetscReal share = std::min<PetscReal>(1, digits(reduction) / digits(host::askedReduction(ksp)));
   subspace.economy.recordReduced(price, iterations, share);
   statistics.reduced_solves += iterations == 0;
-  return PETSC_SUCCESS;
+  return guess.leftover > 0 ? subspace.keepLeftover(ksp) : PETSC_SUCCESS;
 }
 
 // Solves from the host's guess, as the KSP that newtonpod replaces would.
@@ -124,7 +124,8 @@ PetscErrorCode Solver::solve(KSP ksp)
   const bool wanted = subspace.window.snapshots() < windowLength() || subspace.economy.affords(price, windowLength());
   if (!adds || !wanted) return PETSC_SUCCESS;
   if (!zeroGuess) PetscCall(VecAYPX(guess_, -1, x));
-  return subspace.add(zeroGuess ? x : guess_);
+  else if (columns == 0) PetscCall(subspace.learnLeftover(ksp));
+  return subspace.add(ksp, zeroGuess ? x : guess_);
 }
 
 PetscErrorCode Solver::show(KSP ksp, PetscInt basis) const

@@ -6,6 +6,10 @@
 // That test alone would let a reduced solution get away with solving the largest rows or unknowns. So the inner method
 // must also supply the digits that the reduced solution lacks in a norm without units: if it has left 1e-2 of the
 // right-hand side and the tolerance is 1e-5, the method reduces its own norm by 1e-3 at least.
+//
+// The opposite does harm too. Newton's method judges by the largest rows, and takes the step that the others still need
+// only because a Krylov method leaves a residual in all rows. A reduced solution can solve the largest to rounding. So
+// where rows differ widely, the solution is stretched until they keep about as much as plain solves have left.
 #pragma once
 
 #include "ksp/method.hpp"

@@ -1,9 +1,22 @@
 #include "ksp/subspace.hpp"
 
+#include "host/ksp_type.hpp"
+
+#include <algorithm>
+#include <array>
+
 namespace newtonpod::ksp
 {
 namespace
 {
+
+// New weights take a new projection, so they follow the rows' sizes only to within this factor.
+constexpr PetscReal slack = 10;
+constexpr PetscInt productsForRows = 3;
+// Only rows whose sizes spread over more than this keep a residual.
+constexpr PetscReal widestSpread = 100;
+// What a method leaves in the largest rows varies widely from solve to solve.
+constexpr PetscReal leftoverMargin = 100, largestLeftover = 1.0 / 30;
 
 Mat matrixOf(KSP ksp)
 {
@@ -19,6 +32,23 @@ PetscErrorCode isStored(Mat matrix, PetscBool &stored)
                                        MATSEQSBAIJ, MATMPISBAIJ, MATSEQDENSE, MATMPIDENSE, "");
 }
 
+// The KSP's square matrix for vectors like `model` whose entries can be read, or null.
+PetscErrorCode readableMatrix(KSP ksp, Vec model, Mat &result)
+{
+  PetscBool set = PETSC_FALSE, stored = PETSC_FALSE;
+  PetscInt rows = 0, columns = 0;
+  Mat matrix = nullptr;
+  result = nullptr;
+  PetscCall(KSPGetOperatorsSet(ksp, nullptr, &set));
+  if (!set) return PETSC_SUCCESS;
+  PetscCall(KSPGetOperators(ksp, nullptr, &matrix));
+  PetscCall(isStored(matrix, stored));
+  if (!stored || !valueOf(MatAssembled, matrix)) return PETSC_SUCCESS;
+  PetscCall(MatGetSize(matrix, &rows, &columns));
+  if (rows == columns && rows == valueOf(VecGetSize, model)) result = matrix;
+  return PETSC_SUCCESS;
+}
+
 PetscErrorCode removeNullSpace(const Operator &a, Vec vector)
 {
   MatNullSpace nullSpace = nullptr;
@@ -32,6 +62,10 @@ void Subspace::clear()
 {
   window.clear();
   economy = {};
+  scales_ = {};
+  rows_.makePlain();
+  leftover_ = 0;
+  uneven_ = false;
 }
 
 void Subspace::releaseVectors()
@@ -39,9 +73,48 @@ void Subspace::releaseVectors()
   for (OwnedVec *vector : {&work_, &residual_, &rhs_}) vector->reset();
 }
 
-PetscErrorCode Subspace::add(Vec snapshot)
+PetscErrorCode Subspace::add(KSP ksp, Vec snapshot)
 {
+  Mat entries = nullptr;
+  PetscCall(readableMatrix(ksp, snapshot, entries));
+  PetscCall(scales_.beginSolve(snapshot));
+  PetscCall(scales_.observe(entries, snapshot, nullptr));
+  PetscCall(scales_.balanceUnknowns(wanted_));
+  scales_.endSolve();
+  PetscCall(window.weigh(wanted_));
   return window.add(snapshot);
+}
+
+// The rows of a least-squares problem keep the weights that the user gave them.
+PetscErrorCode Subspace::weighRows(const Operator &a, Vec rhs, Vec x)
+{
+  PetscBool square = PETSC_FALSE;
+  PetscCall(haveSameLayout(rhs, x, square));
+  if (!square || !scales_.known()) {
+    uneven_ = false;
+    rows_.makePlain();
+    return PETSC_SUCCESS;
+  }
+  const Probe probe{a.matrix, a.solution, a.residual, a.transposed};
+  if (std::exchange(measured_, MatrixVersion::of(a.matrix)) != MatrixVersion::of(a.matrix))
+    PetscCall(scales_.matrixChanged(probe));
+  if (!scales_.rowsCurrent()) PetscCall(scales_.measureRows(probe, x));
+
+  ConstEntries entries;
+  std::array<PetscReal, 2> extremes{0, PETSC_MIN_REAL}; // the largest size, and minus the smallest
+  PetscCall(entries.borrow(rhs));
+  wanted_.resize(entries.size());
+  for (PetscInt i = 0; i < entries.size(); ++i) {
+    const PetscReal size = wanted_[i] = std::max(scales_.rows()[i], PetscAbsScalar(entries[i]));
+    if (size > 0) extremes = {std::max(extremes[0], size), std::max(extremes[1], -size)};
+  }
+  PetscCall(combineOverRanks(commOf(rhs), MPIU_MAX, extremes.data(), extremes.size()));
+  const auto weightOf = [largest = extremes[0]](PetscReal size) {
+    return size > 0 ? largest / std::max(size, largest / Norm::largestWeight) : 1;
+  };
+  uneven_ = weightOf(-extremes[1]) > widestSpread;
+  std::transform(wanted_.begin(), wanted_.end(), wanted_.begin(), weightOf);
+  return rows_.follow(commOf(rhs), wanted_, slack, slack);
 }
 
 PetscErrorCode Subspace::price(KSP ksp, PetscReal &result) const
@@ -49,8 +122,52 @@ PetscErrorCode Subspace::price(KSP ksp, PetscReal &result) const
   PetscBool stored = PETSC_FALSE;
   PetscCall(isStored(matrixOf(ksp), stored));
   const PetscInt forImages = projection_.describes(matrixOf(ksp)) ? (stored ? 1 : 2) : window.columns();
-  result = Economy::price(ksp, stored, window.columns(), forImages + valueOf(KSPGetInitialGuessNonzero, ksp));
+  const PetscInt forRows = scales_.rowsCurrent() ? 0 : productsForRows;
+  const bool formsResidual = valueOf(KSPGetInitialGuessNonzero, ksp) || uneven_;
+  result = Economy::price(ksp, stored, window.columns(), forImages + forRows + formsResidual);
   return PETSC_SUCCESS;
+}
+
+// result = b - A x
+PetscErrorCode Subspace::formResidual(KSP ksp, Vec result) const
+{
+  PetscCall((transposed_ ? MatMultTranspose : MatMult)(matrixOf(ksp), valueOf(KSPGetSolution, ksp), result));
+  return VecAYPX(result, -1, valueOf(KSPGetRhs, ksp));
+}
+
+// |b - A x| / |b| in the plain norm, as a share of the tolerance.
+PetscErrorCode Subspace::findLeftover(KSP ksp, PetscReal &share)
+{
+  Vec b = valueOf(KSPGetRhs, ksp);
+  PetscReal whole = 0, left = 0;
+  PetscCall(ensureVector(b, residual_));
+  PetscCall(formResidual(ksp, residual_));
+  forgetNorms(b);
+  PetscCall(VecNorm(b, NORM_2, &whole));
+  PetscCall(VecNorm(residual_, NORM_2, &left));
+  const PetscReal allowed = host::askedReduction(ksp) * whole;
+  share = allowed > 0 ? left / allowed : 0;
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode Subspace::learnLeftover(KSP ksp)
+{
+  if (leftover_ >= largestLeftover) return PETSC_SUCCESS;
+  PetscReal share = 0;
+  PetscCall(findLeftover(ksp, share));
+  leftover_ = std::clamp(leftoverMargin * share, leftover_, largestLeftover);
+  return PETSC_SUCCESS;
+}
+
+// A residual that is near enough stays, since stretching might cancel it. The sign alternates, so that nothing adds up
+// over a long run.
+PetscErrorCode Subspace::keepLeftover(KSP ksp)
+{
+  PetscReal share = 0;
+  PetscCall(findLeftover(ksp, share));
+  if (2 * share >= leftover_) return PETSC_SUCCESS;
+  lengthens_ = !lengthens_;
+  return host::stretchSolution(ksp, lengthens_ ? leftover_ : -leftover_);
 }
 
 PetscErrorCode Subspace::improveGuess(KSP ksp, Guess &guess)
@@ -58,26 +175,29 @@ PetscErrorCode Subspace::improveGuess(KSP ksp, Guess &guess)
   Vec b = valueOf(KSPGetRhs, ksp), x = valueOf(KSPGetSolution, ksp), rhs = b;
   PetscCall(ensureVector(x, work_));
   PetscCall(ensureVector(b, residual_));
-  const Operator a{matrixOf(ksp), work_, residual_, transposed_};
+  const Operator a{matrixOf(ksp), work_, residual_, transposed_, &rows_};
   if (valueOf(KSPGetInitialGuessNonzero, ksp)) {
     PetscCall(ensureVector(b, rhs_));
-    PetscCall((transposed_ ? MatMultTranspose : MatMult)(a.matrix, x, rhs_));
-    PetscCall(VecAYPX(rhs_, -1, b));
+    PetscCall(formResidual(ksp, rhs_));
     rhs = rhs_;
   }
   PetscBool stored = PETSC_FALSE;
   PetscCall(isStored(a.matrix, stored));
+  PetscCall(weighRows(a, rhs, x));
+  guess.leftover = rhs == b && uneven_ ? leftover_ : 0;
   if (projection_.describes(a.matrix) && !stored) PetscCall(projection_.verify(a));
   PetscCall(projection_.update(a, window, {}));
 
   Coefficients weights;
-  PetscReal whole = 0, left = 0;
+  Lengths whole;
   forgetNorms(b);
-  PetscCall(VecNorm(b, NORM_2, &whole));
-  PetscCall(VecNorm(rhs, NORM_2, &left));
-  PetscCall(projection_.reduce(rhs, weights, residual_, left));
+  PetscCall(rows_.of(b, whole));
+  Lengths left = whole;
+  if (rhs != b) PetscCall(rows_.of(rhs, left));
+  PetscCall(projection_.reduce(rhs, weights, residual_, left.weighted, rows_));
   if (weights.empty()) return PETSC_SUCCESS;
-  guess = {lengthOf(weights), whole > 0 ? left / whole : 0};
+  guess.columns = lengthOf(weights);
+  guess.remainder = whole.weighted > 0 ? left.weighted / whole.weighted : 0;
   PetscCall(projection_.expand(weights, 0, work_));
   PetscCall(removeNullSpace(a, work_));
   return VecAXPY(x, 1, work_);

@@ -1,8 +1,12 @@
 // The history of solves with a matrix, or with its transpose, and the guess that it gives for the next one.
+//
+// The guess minimises |w (b - A x)|, where the weight w_i = 1 / max(d_i, |b_i|) makes all rows count alike in any
+// units. d is the size of a row for solutions like the earlier ones (scales.hpp).
 #pragma once
 
 #include "ksp/economy.hpp"
 #include "projection/projection.hpp"
+#include "scale/scales.hpp"
 
 namespace newtonpod::ksp
 {
@@ -12,7 +16,8 @@ class Subspace
 public:
   struct Guess {
     PetscInt columns = 0;    // of the basis; 0 if the guess is still the host's
-    PetscReal remainder = 1; // its residual over the right-hand side, free of units
+    PetscReal remainder = 1; // its residual over the right-hand side, both weighted
+    PetscReal leftover = 0;  // the share of the tolerance that the largest rows should keep as a residual
   };
 
   explicit Subspace(bool transposed) : transposed_(transposed) {}
@@ -24,13 +29,29 @@ public:
   PetscErrorCode price(KSP ksp, PetscReal &result) const;
   // Adds the reduced solution to the KSP's guess.
   PetscErrorCode improveGuess(KSP ksp, Guess &guess);
-  PetscErrorCode add(Vec snapshot);
+  // Learns from a plain solve, from a zero guess, how much residual the method leaves. It takes at most one product.
+  PetscErrorCode learnLeftover(KSP ksp);
+  // Gives a solution that came from a guess with a leftover at least half of that residual.
+  PetscErrorCode keepLeftover(KSP ksp);
+  // `ksp` may have no matrix yet.
+  PetscErrorCode add(KSP ksp, Vec snapshot);
 
   void clear();
   void releaseVectors();
 
 private:
+  PetscErrorCode findLeftover(KSP ksp, PetscReal &share);
+  PetscErrorCode formResidual(KSP ksp, Vec result) const;
+  PetscErrorCode weighRows(const Operator &a, Vec rhs, Vec x);
+
   bool transposed_;
+  Scales scales_;
+  MatrixVersion measured_; // the last that scales_ was told of
+  Norm rows_;
+  PetscReal leftover_ = 0;
+  bool uneven_ = false;    // the rows, when they were last weighed
+  bool lengthens_ = false; // the last stretch
+  Reals wanted_;
   Projection projection_;
   OwnedVec work_, residual_, rhs_;
 };

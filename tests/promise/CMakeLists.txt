@@ -6,6 +6,6 @@ target_link_libraries(newtonpod_promise_models PUBLIC newtonpod_test_problems)
 
 newtonpod_add_gtest(
   promise_tests
-  SOURCES any_units.cpp cases.cpp
+  SOURCES any_units.cpp cases.cpp linear.cpp
   LIBRARIES newtonpod_promise_models
   RANKS 1 2 3)
