@@ -38,8 +38,9 @@ def compile_tutorial(build: Build, name: str, optimisation: str = "-O2") -> Path
     def ask(*query: str) -> list[str]:
         return shlex.split(build.run("pkg-config", *query, "petsc").stdout)
 
-    # A program that calls BLAS or LAPACK itself needs what PETSc was linked with.
-    lapack = ask("--static", "--libs") if "petscblaslapack.h" in main.read_text(errors="replace") else []
+    # A program that calls BLAS or LAPACK itself needs those that PETSc was linked with.
+    wanted = "petscblaslapack.h" in main.read_text(errors="replace")
+    lapack = [word for word in ask("--static", "--libs") if re.match(r"-L|-l\w*(blas|(?<!sca)lapack)", word)] * wanted
     program.parent.mkdir(parents=True, exist_ok=True)
     unfinished = program.with_suffix(f".{os.getpid()}")
     build.run(*ask("--variable=ccompiler"), optimisation, "-w", *sources, "-o", unfinished,
