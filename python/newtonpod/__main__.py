@@ -21,7 +21,7 @@ import types
 from importlib.machinery import SourceFileLoader
 from typing import NoReturn
 
-from . import __version__, _startup
+from . import __version__, _library, _startup
 
 
 def refuse(message: str) -> NoReturn:
@@ -91,6 +91,8 @@ def main() -> None:
     if command in ([], ["-m"]):
         refuse(f"no script was named\n{__doc__}")
     _startup.options += ["-newtonpod_everywhere", *options]
+    # Entered as by -dll_append, the library says at the end if no solver has used it.
+    _startup.after_start(lambda: _library.call("PetscDLLibraryRegister_newtonpod"))
     _startup.after_start(lambda: warn_of_unseen_options(command))
     hide_own_frames()
     if command[0] == "-m":

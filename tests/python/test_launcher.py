@@ -81,7 +81,19 @@ def test_an_unmodified_script_gets_newtonpod_and_the_same_answer(python, write, 
 @pytest.mark.parametrize("configure", ["snes.setFromOptions()", ""])
 def test_a_solver_is_verified_without_knowing_its_prefix(python, write, configure):
     script = write("script.py", SOLVE.format(start="", configure=configure))
-    assert "largest difference:" in python("-m", "newtonpod", "-snes_newtonpod_verify", 3, script).stdout
+    output = python("-m", "newtonpod", "-snes_newtonpod_verify", 3, script).stdout
+    assert output.count("largest difference:") == 1 and "4 of 12 solves verified" in output
+
+
+def test_a_solver_that_is_never_destroyed_reports_once(python, write):
+    script = write("script.py", SOLVE.format(start="", configure="snes.incRef()"))
+    result = python("-m", "newtonpod", "-snes_newtonpod_verify", 3, script, ranks=2)
+    assert result.stdout.count("largest difference:") == 1 and result.stderr == ""
+
+
+def test_a_script_without_a_nonlinear_solver_is_told_so(python, write):
+    result = python("-m", "newtonpod", write("script.py", "from petsc4py import PETSc"), ranks=2)
+    assert result.stderr.count("no solver used it") == 1
 
 
 @pytest.mark.parametrize("start", ["", "petsc4py.init(sys.argv)"])

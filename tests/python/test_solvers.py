@@ -144,6 +144,30 @@ def test_the_verification_compares_with_newtonls(check, ranks):
             assert 8 <= work.residuals < 200 and 0 < work.seconds < 300""", ranks=ranks)
 
 
+def test_the_blocks_of_a_nest_are_fields_in_any_units(check):
+    check("""
+        blocks = [matrix(), matrix()]
+        blocks[1].scale(1e16)
+        nest = PETSc.Mat().createNest([[blocks[0], None], [None, blocks[1]]])
+        nest.assemble()
+        u, load = nest.createVecs()
+        snes = make("SNES", snes_newtonpod_verify=1, pc_type="jacobi", ksp_rtol=1e-12)
+        monitored = []  # This tells newtonpod's solve from that of newtonls, so that it can be given another answer.
+
+        def residual(snes, point, result):
+            nest.mult(point, result)
+            result.array[-1] -= bool(monitored)
+
+        snes.setFunction(residual, u.duplicate())
+        snes.setJacobian(lambda *_: None, nest)
+        snes.setMonitor(lambda *_: monitored.append(True))
+        load.set(1)
+        snes.solve(load, u)
+        assert 0 < abs(u.array[-1]) < 1e-14 * abs(u.array[0])
+        (_, large), (name, small) = newtonpod.verification(snes).fields
+        assert large < 1e-7 and name == "1" and small > 0.1""")
+
+
 def test_everywhere_is_switched_before_and_after_the_start(program):
     program("""
         import newtonpod

@@ -47,7 +47,7 @@ def test_citation_and_log_events(host, solver):
 def test_help_lists_every_option(host):
     output = host(*SNES, *KSP, "-help").stdout
     for name in ("algorithm", "window", "warmup", "cutoff", "snapshots", "projection", "jacobian", "switch_tolerance",
-                 "rescue", "iterate", "monitor"):
+                 "rescue", "iterate", "verify", "monitor"):
         assert f"-snes_newtonpod_{name}" in output
     for name in "window cutoff monitor".split():
         assert f"-ksp_newtonpod_{name}" in output

@@ -47,12 +47,13 @@ std::array<PetscInt, 4> countersOf(SNES snes)
 TEST(Verify, LeavesTheRunAsItWas)
 {
   const Problem problem;
+  const std::string everyOther = verifying + "2 ";
   for (const std::string &options : {std::string(), directSolver(), directSolver() + " -snes_ksp_ew",
                                      std::string("-snes_newtonpod_algorithm ritschel"),
                                      std::string("-snes_lag_preconditioner -2"), std::string("-snes_mf_operator")}) {
     SCOPED_TRACE(options);
     Solver alone(problem, unverified + options);
-    Solver watched(problem, verifying + "2 " + options);
+    Solver watched(problem, everyOther + options);
     for (int step = 0; step < 2 * sequenceLength; ++step) {
       alone.march(1);
       watched.march(1);
@@ -105,7 +106,7 @@ TEST(Verify, CountsWhatEachSideDoesAlone)
 TEST(Verify, LeavesTimeSteppersAsTheyWere)
 {
   const Problem problem;
-  for (const std::string scheme : {"beuler", "bdf", "arkimex", "rosw"}) {
+  for (const char *scheme : {"beuler", "bdf", "arkimex", "rosw"}) {
     SCOPED_TRACE(scheme);
     Stepper alone(problem, unverified + " -ts_type " + scheme);
     Stepper watched(problem, verifying + "3 -ts_type " + scheme);
