@@ -200,6 +200,10 @@ NEWTONPOD_EXTERN PetscErrorCode KSPNewtonPODGetWindow(KSP ksp, PetscInt *window)
 NEWTONPOD_EXTERN PetscErrorCode KSPNewtonPODSetCutoff(KSP ksp, PetscReal cutoff);
 NEWTONPOD_EXTERN PetscErrorCode KSPNewtonPODGetCutoff(KSP ksp, PetscReal *cutoff);
 
+/* -ksp_newtonpod_coarse */
+NEWTONPOD_EXTERN PetscErrorCode KSPNewtonPODSetCoarse(KSP ksp, NewtonPODCoarse coarse);
+NEWTONPOD_EXTERN PetscErrorCode KSPNewtonPODGetCoarse(KSP ksp, NewtonPODCoarse *coarse);
+
 /* -ksp_newtonpod_monitor: a line for each solve, on an ASCII viewer. NULL turns it off. */
 NEWTONPOD_EXTERN PetscErrorCode KSPNewtonPODSetMonitor(KSP ksp, PetscViewer viewer);
 NEWTONPOD_EXTERN PetscErrorCode KSPNewtonPODGetMonitor(KSP ksp, PetscViewer *viewer);

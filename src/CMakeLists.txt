@@ -19,6 +19,7 @@ add_library(
   host/snes_type.cpp
   host/state.cpp
   host/zero_pivot.cpp
+  ksp/aided_solve.cpp
   ksp/api.cpp
   ksp/economy.cpp
   ksp/method.cpp

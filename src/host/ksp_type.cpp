@@ -184,6 +184,11 @@ PetscErrorCode solveWithInner(KSP outer, bool zeroGuess, const Demand &demand, P
   return PETSC_SUCCESS;
 }
 
+void addIterations(KSP ksp, PetscInt iterations)
+{
+  ksp->its += iterations;
+}
+
 PetscReal askedReduction(KSP ksp)
 {
   return ksp->rnorm0 > 0 ? PetscMax(ksp->rtol, ksp->abstol / ksp->rnorm0) : ksp->rtol;

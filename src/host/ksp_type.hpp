@@ -36,6 +36,8 @@ struct Demand {
 // Solves the outer KSP's current system with the inner one, and gives the outer one the outcome. `firstNorm` is the
 // method's norm of the residual that it started from.
 PetscErrorCode solveWithInner(KSP outer, bool zeroGuess, const Demand &demand, PetscReal &firstNorm);
+// Counts so many more iterations for the current solve.
+void addIterations(KSP ksp, PetscInt iterations);
 // The reduction from a zero guess that the user's tolerances ask for. Under an absolute tolerance it is that of the
 // last solve.
 PetscReal askedReduction(KSP ksp);

@@ -42,6 +42,17 @@ PetscErrorCode KSPNewtonPODGetCutoff(KSP ksp, PetscReal *cutoff)
   return getFrom<Solver>(ksp, cutoff, [](Solver &solver) { return solver.cutoff; });
 }
 
+PetscErrorCode KSPNewtonPODSetCoarse(KSP ksp, NewtonPODCoarse coarse)
+{
+  return ifOurs<Solver>(
+      ksp, [&](Solver &solver) { return solver.aided.aids.set(asObject(ksp), "-ksp_newtonpod_coarse", coarse); });
+}
+
+PetscErrorCode KSPNewtonPODGetCoarse(KSP ksp, NewtonPODCoarse *coarse)
+{
+  return getFrom<Solver>(ksp, coarse, [](Solver &solver) { return solver.aided.aids.setting(); });
+}
+
 PetscErrorCode KSPNewtonPODSetMonitor(KSP ksp, PetscViewer viewer)
 {
   return ifOurs<Solver>(

@@ -43,15 +43,16 @@ PetscErrorCode Solver::prepare(Subspace &subspace, Vec model) const
 PetscErrorCode Solver::reset()
 {
   guess_.reset();
+  aided.aids.reset();
   forward.releaseVectors();
   transposed.releaseVectors();
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode Solver::iterate(KSP ksp, bool zeroGuess, const host::Demand &demand, PetscReal &firstNorm)
+PetscErrorCode Solver::iterate(KSP ksp, const Start &start, const host::Demand &demand, PetscReal &firstNorm)
 {
   const LoggedEvent event(events.full);
-  PetscCall(host::solveWithInner(ksp, zeroGuess, demand, firstNorm));
+  PetscCall(aided.solve(ksp, start, demand, firstNorm));
   statistics.inner_iterations += valueOf(KSPGetIterationNumber, ksp);
   return PETSC_SUCCESS;
 }
@@ -67,7 +68,8 @@ PetscErrorCode Solver::solveReduced(KSP ksp, Subspace &subspace, PetscReal price
     const PetscReal asked = host::askedReduction(ksp);
     const host::Demand demand{guess.remainder > asked ? asked / guess.remainder : 1,
                               subspace.economy.plainIterations().value_or(longSolve), 2 * guess.leftover};
-    PetscCall(iterate(ksp, false, demand, first));
+    PetscCall(
+        iterate(ksp, {false, subspace.remainder(), subspace.rows(), subspace.doubtAboutNorm(ksp)}, demand, first));
     iterations = valueOf(KSPGetIterationNumber, ksp);
     if (converged(ksp)) columns = guess.columns;
   }
@@ -88,8 +90,9 @@ PetscErrorCode Solver::solvePlain(KSP ksp, Subspace &subspace, bool zeroGuess)
   for (bool again = true; again;) {
     PetscReal first = 0;
     if (!zeroGuess) PetscCall(VecCopy(guess_, valueOf(KSPGetSolution, ksp)));
-    PetscCall(iterate(ksp, zeroGuess, {}, first));
-    PetscCall(method.review(ksp, again));
+    PetscCall(iterate(ksp, {zeroGuess, valueOf(KSPGetRhs, ksp), Norm(), subspace.doubtAboutNorm(ksp)}, {}, first));
+    again = aided.failedWithAids();
+    if (!again) PetscCall(method.review(ksp, again));
   }
   if (converged(ksp)) subspace.economy.recordPlain(valueOf(KSPGetIterationNumber, ksp));
   return PETSC_SUCCESS;
@@ -132,10 +135,11 @@ PetscErrorCode Solver::show(KSP ksp, PetscInt basis) const
 {
   if (!monitor) return PETSC_SUCCESS;
   const PetscInt iterations = valueOf(KSPGetIterationNumber, ksp);
-  std::array<char, 128> line{};
-  PetscCall(PetscSNPrintf(
-      line.data(), line.size(), "%-7s basis %2" PetscInt_FMT " residual %.6e, linear iterations %" PetscInt_FMT,
-      iterations ? "full" : "reduced", basis, static_cast<double>(valueOf(KSPGetResidualNorm, ksp)), iterations));
+  std::array<char, 192> line{};
+  PetscCall(PetscSNPrintf(line.data(), line.size(),
+                          "%-7s basis %2" PetscInt_FMT " residual %.6e, linear iterations %" PetscInt_FMT "%s",
+                          iterations ? "full" : "reduced", basis, static_cast<double>(valueOf(KSPGetResidualNorm, ksp)),
+                          iterations, aided.remark()));
   return printLine(asObject(ksp), monitor, line.data());
 }
 

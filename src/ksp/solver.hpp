@@ -12,6 +12,7 @@
 // where rows differ widely, the solution is stretched until they keep about as much as plain solves have left.
 #pragma once
 
+#include "ksp/aided_solve.hpp"
 #include "ksp/method.hpp"
 #include "ksp/subspace.hpp"
 #include "support/options.hpp"
@@ -33,6 +34,7 @@ public:
   OwnedViewer monitor;
   KSPNewtonPODStatistics statistics{};
   Method method;
+  AidedSolve aided;
   Subspace forward{false}, transposed{true};
 
   explicit Solver(KSP ksp) : method(ksp) {}
@@ -49,7 +51,7 @@ public:
   PetscErrorCode view(KSP ksp, PetscViewer viewer) override;
 
 private:
-  PetscErrorCode iterate(KSP ksp, bool zeroGuess, const host::Demand &demand, PetscReal &firstNorm);
+  PetscErrorCode iterate(KSP ksp, const Start &start, const host::Demand &demand, PetscReal &firstNorm);
   PetscErrorCode solveReduced(KSP ksp, Subspace &subspace, PetscReal price, PetscInt &columns);
   PetscErrorCode solvePlain(KSP ksp, Subspace &subspace, bool zeroGuess);
   PetscErrorCode show(KSP ksp, PetscInt basis) const;

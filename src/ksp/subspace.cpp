@@ -128,6 +128,15 @@ PetscErrorCode Subspace::price(KSP ksp, PetscReal &result) const
   return PETSC_SUCCESS;
 }
 
+const char *Subspace::doubtAboutNorm(KSP ksp) const
+{
+  if (!scales_.known()) return "no earlier solution shows the sizes of the fields";
+  const KSPNormType type = valueOf(KSPGetNormType, ksp);
+  const bool evenUnknowns = type == KSP_NORM_UNPRECONDITIONED || window.norm().plain();
+  const bool evenRows = type == KSP_NORM_PRECONDITIONED || (scales_.rowsKnown() && !uneven_);
+  return evenUnknowns && evenRows ? nullptr : "the norm of the test may overlook a small field";
+}
+
 // result = b - A x
 PetscErrorCode Subspace::formResidual(KSP ksp, Vec result) const
 {

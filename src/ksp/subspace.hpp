@@ -36,6 +36,12 @@ public:
   // `ksp` may have no matrix yet.
   PetscErrorCode add(KSP ksp, Vec snapshot);
 
+  // What the latest reduced solution left of the right-hand side, with its rows weighted by rows().
+  Vec remainder() const { return residual_; }
+  const Norm &rows() const { return rows_; }
+  // Why the KSP's norm may overlook a field, or null if all count about alike in it.
+  const char *doubtAboutNorm(KSP ksp) const;
+
   void clear();
   void releaseVectors();
 

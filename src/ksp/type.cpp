@@ -6,7 +6,7 @@ namespace newtonpod::ksp
 
 PetscErrorCode Solver::setFromOptions(KSP ksp, host::OptionItems PetscOptionsObject)
 {
-  PetscInt newWindow = window;
+  PetscInt newWindow = window, newCoarse = aided.aids.setting();
   PetscReal newCutoff = cutoff;
   PetscOptionsHeadBegin(PetscOptionsObject, "KSP newtonpod options");
   PetscCall(readOption(PetscOptionsObject, "-ksp_newtonpod_window", "Number of solutions kept", newWindow));
@@ -14,6 +14,9 @@ PetscErrorCode Solver::setFromOptions(KSP ksp, host::OptionItems PetscOptionsObj
   PetscCall(readOption(PetscOptionsObject, "-ksp_newtonpod_cutoff",
                        "Smallest singular value kept, relative to the largest", newCutoff));
   PetscCall(KSPNewtonPODSetCutoff(ksp, newCutoff));
+  PetscCall(readChoice(PetscOptionsObject, "-ksp_newtonpod_coarse",
+                       "Whether a one-level preconditioner gets a coarse level", coarse::settingNames, newCoarse));
+  PetscCall(KSPNewtonPODSetCoarse(ksp, static_cast<NewtonPODCoarse>(newCoarse)));
   PetscCall(
       readMonitor(asObject(ksp), PetscOptionsObject, "-ksp_newtonpod_monitor", "Print a line for each solve", monitor));
   return method.setFromOptions(ksp);
@@ -27,6 +30,7 @@ PetscErrorCode Solver::view(KSP ksp, PetscViewer viewer)
   PetscCall(KSPNewtonPODGetBasisSize(ksp, &modes));
   PetscCall(viewLine(viewer, "window", windowLength()));
   PetscCall(viewLine(viewer, "cutoff", cutoff));
+  PetscCall(aided.aids.view(viewer));
   PetscCall(viewLine(viewer, "monitor", monitor ? "true" : "false"));
   PetscCall(viewLine(viewer, "basis size", modes));
   PetscCall(viewLine(viewer, "total solves", statistics.solves));

@@ -2,6 +2,6 @@
 
 newtonpod_add_gtest(
   linear_tests
-  SOURCES coarse.cpp lifetime.cpp plate.cpp
+  SOURCES coarse.cpp ksp_type.cpp lifetime.cpp plate.cpp
   LIBRARIES newtonpod_test_problems
   RANKS 1 2 3)

@@ -58,6 +58,23 @@ TEST(CoarseLevel, IsSymmetricAndPositiveAtAnyDepth)
   }
 }
 
+TEST(CoarseLevel, FactorsChangeOnlyWhenTheyAreUpdated)
+{
+  const OwnedMat matrix = gridMatrix({10, 10, 1});
+  const OwnedVec r = distributed(randomEntries(100, 1)), z = distributed(Coefficients(100));
+  coarse::Factors factors;
+  const auto length = [&] {
+    OK(factors.apply(r, z));
+    return normOf(z);
+  };
+  OK(factors.createIncomplete(matrix, 2, 1));
+  const PetscReal first = length();
+  OK(MatScale(matrix, 2));
+  EXPECT_EQ(length(), first);
+  OK(factors.update());
+  EXPECT_NEAR(length(), first / 2, 1e-10 * first);
+}
+
 TEST(CoarseLevel, NeedsNeighbours)
 {
   const OwnedMat matrix = gridMatrix({40, 40, 1});

@@ -90,11 +90,12 @@ PetscErrorCode Aids::updateFill(const LinearSystem &system)
   return measureCost(system, filled_.pc(), 0, filledCost_);
 }
 
-PetscErrorCode Aids::prepare(const LinearSystem &system, Vec residual)
+PetscErrorCode Aids::prepare(const LinearSystem &system, Vec residual, const char *objection)
 {
   remark_.clear();
   if (setting_ == NEWTONPOD_COARSE_OFF) return PETSC_SUCCESS;
   const char *obstacle = obstacleToAids(system, setting_ == NEWTONPOD_COARSE_ON);
+  if (!obstacle) obstacle = objection;
   PetscBool same = PETSC_TRUE;
   if (start_) PetscCall(haveSameLayout(start_, residual, same));
   if (start_ && (obstacle || !same)) reset();
@@ -153,7 +154,8 @@ SolveCost Aids::solveCost(Selection selection) const
 {
   const Cost cost = added(hostCost_, selection);
   const double updates = selection[coarseLevel] ? matrices_.share * level_->cost(symmetric_).update : 0;
-  return {cost.iteration(), updates + builds_.share * (cost.build - hostCost_.build)};
+  const double tolls = selection == Selection() ? 0 : toll * hostCost_.iteration();
+  return {cost.iteration(), tolls + updates + builds_.share * (cost.build - hostCost_.build)};
 }
 
 PetscErrorCode Aids::provide(const LinearSystem &system, Aid aid, bool &provided)

@@ -20,6 +20,8 @@ constexpr const char *settingNames[] = {"auto", "on", "off", nullptr};
 class Aids
 {
 public:
+  double toll = 0; // what the caller spends on each solve that has aids, in iterations without them
+
   NewtonPODCoarse setting() const { return setting_; }
   // `option` names the setting in an error message.
   PetscErrorCode set(PetscObject solver, const char *option, NewtonPODCoarse setting);
@@ -29,7 +31,8 @@ public:
   void reset();
 
   // Brings the aids up to date for a solve that starts from `residual`. The host's preconditioner is set up.
-  PetscErrorCode prepare(const LinearSystem &system, Vec residual);
+  // `objection` is a reason of the caller's to go without them.
+  PetscErrorCode prepare(const LinearSystem &system, Vec residual, const char *objection = nullptr);
   // The iterations after which that solve had better stop, and be repeated with an aid.
   PetscInt patience() const;
   // Runs `work`, in which the host's PC has the aids.

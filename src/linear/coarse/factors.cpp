@@ -47,8 +47,10 @@ PetscErrorCode Factors::createIncomplete(Mat matrix, PetscInt fill, PetscInt ove
 
 PetscErrorCode Factors::update()
 {
+  PetscCall(PCSetReusePreconditioner(pc_, PETSC_FALSE));
   PetscCall(PCSetUp(pc_));
-  return PCSetUpOnBlocks(pc_);
+  PetscCall(PCSetUpOnBlocks(pc_));
+  return PCSetReusePreconditioner(pc_, PETSC_TRUE); // or PCApply() would factorise every new matrix
 }
 
 } // namespace newtonpod::coarse

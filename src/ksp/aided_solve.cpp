@@ -1,0 +1,54 @@
+#include "ksp/aided_solve.hpp"
+
+#include "host/pc.hpp"
+
+namespace newtonpod::ksp
+{
+namespace
+{
+
+// In iterations: the residual, and the preconditioned right-hand side.
+constexpr double restartCost = 1.5;
+
+bool converged(KSP ksp)
+{
+  return valueOf(KSPGetConvergedReason, ksp) > 0;
+}
+
+} // namespace
+
+PetscErrorCode AidedSolve::confirm(KSP ksp, const host::Demand &demand)
+{
+  const PetscInt earlier = valueOf(KSPGetIterationNumber, ksp);
+  PetscReal first = 0;
+  PetscCall(host::solveWithInner(ksp, false, {1, demand.patience, demand.room}, first));
+  confirming_ += (static_cast<double>(valueOf(KSPGetIterationNumber, ksp)) - confirming_) / 4;
+  host::addIterations(ksp, earlier);
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode AidedSolve::solve(KSP ksp, const Start &start, const host::Demand &demand, PetscReal &firstNorm)
+{
+  LinearSystem system{nullptr, nullptr, nullptr, valueOf(KSPGetRhs, ksp), valueOf(KSPGetSolution, ksp)};
+  PetscCall(host::getInner(ksp, system.ksp));
+  PetscCall(KSPGetOperators(ksp, &system.matrix, &system.preconditionerMatrix));
+  failed_ = false;
+  eligible_ = !hasType(system.ksp, KSPPREONLY) && host::allowsOtherPreconditioner(ksp) &&
+              !host::solvesTransposed(ksp) && !host::measuresFromGuess(ksp);
+  const Work work = [&] { return host::solveWithInner(ksp, start.zeroGuess, demand, firstNorm); };
+  if (!eligible_) return work();
+
+  PetscCall(aids.prepare(system, start.residual, start.doubt));
+  PetscCall(aids.solve(system, work));
+  const PetscInt iterations = valueOf(KSPGetIterationNumber, ksp);
+  const PetscReal reduction = firstNorm > 0 ? valueOf(KSPGetResidualNorm, ksp) / firstNorm : 1;
+  const bool trueNorm = valueOf(KSPGetNormType, ksp) == KSP_NORM_UNPRECONDITIONED;
+  if (aids.active() && converged(ksp) && !trueNorm) PetscCall(confirm(ksp, demand));
+  aids.toll = trueNorm ? 0 : restartCost + confirming_;
+
+  failed_ = aids.active() && !converged(ksp);
+  if (failed_) aids.withdraw();
+  return failed_ ? PETSC_SUCCESS : aids.review(system, start.norm, reduction, iterations);
+}
+
+} // namespace newtonpod::ksp
