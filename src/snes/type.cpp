@@ -11,6 +11,22 @@ struct Solver::Attempt {
   std::optional<Coefficients> increment;
 };
 
+namespace
+{
+
+// Earlier solves may be off, so this is told unasked.
+PetscErrorCode warnOfMemory(SNES snes, PetscInt solve)
+{
+  return PetscFPrintf(
+      commOf(snes), PETSC_STDERR,
+      "newtonpod: warning: in solve %" PetscInt_FMT " the residual of one point changed, so a callback "
+      "keeps state.\n  newtonls takes over, but the solves so far may differ from its own. Change state "
+      "between solves only,\n  or use -snes_type newtonls, with -ksp_type newtonpod if you like.\n",
+      solve);
+}
+
+} // namespace
+
 // One pass of the loop in the paper's Algorithm 1.
 PetscErrorCode Solver::solve(SNES self)
 {
@@ -78,6 +94,7 @@ PetscErrorCode Solver::solveWithSubspace(host::Snes snes, Attempt &attempt)
         experience_.policy.shortcuts.record(true);
       }
       if (snes.reason() > 0 || !(settings.rescue || mode_.barred())) return PETSC_SUCCESS;
+      if (mode_.barred() == Reason::memory) PetscCall(warnOfMemory(snes, journal.totals.solves));
       journal.totals.rescues = rescues + 1;
       PetscCall(journal.show(snes, "rescue  plain Newton starts again from the guess"));
     }

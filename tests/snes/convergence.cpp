@@ -77,6 +77,21 @@ TEST_P(Convergence, StepToleranceEndsASolveThatRoundingKeepsFromTheOthers)
   EXPECT_EQ(solver.statistics().rescues, 0);
 }
 
+TEST(StepTolerance, AloneIsEnoughToSaveJacobians)
+{
+  const Problem problem;
+  const std::string onlyStep = " -snes_atol 0 -snes_rtol 0 -snes_stol 1e-10 ";
+  Solver solver(problem, "-snes_type newtonpod" + onlyStep);
+  Solver oracle(problem, newton + onlyStep);
+  for (int step = 1; step <= 2 * sequenceLength; ++step) {
+    ok(VecCopy(solver.x, oracle.x));
+    oracle.solve(step * timeStep / 4);
+    EXPECT_EQ(solver.solve(step * timeStep / 4), SNES_CONVERGED_SNORM_RELATIVE);
+    EXPECT_LE(distance(solver.x, oracle.x), 1e-10 * norm(oracle.x));
+  }
+  EXPECT_LT(3 * solver.jacobianCalls, oracle.jacobianCalls);
+}
+
 TEST_P(Convergence, UsersTestOverridesLooseTolerances)
 {
   expectAccelerated("-snes_atol 1e-2 -snes_rtol 1e-1", [](Solver &solver) {

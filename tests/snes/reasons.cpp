@@ -42,6 +42,30 @@ TEST(Reasons, OneThatHoldsForGoodCountsEveryLaterSolve)
   EXPECT_EQ(solvesBecause(solver.snes, "update hook"), 3);
 }
 
+TEST(Reasons, StateInACallbackIsReportedOnceAndUnasked)
+{
+  const Problem problem;
+  Solver solver(problem, "-snes_type newtonpod");
+  PetscReal stored = 0;
+  solver.afterJacobian = [&](Vec point) { stored = range(point).second; };
+  solver.afterResidual = [&](Vec, Vec residual) { ok(VecShift(residual, 1e-3 * stored)); };
+  testing::internal::CaptureStderr();
+  for (int step = 1; step <= sequenceLength; ++step) solver.solve(step * timeStep);
+  EXPECT_EQ(linesWith(testing::internal::GetCapturedStderr(), "warning.*keeps state"), worldRank() == 0);
+  EXPECT_GE(solvesBecause(solver.snes, "keeps state"), sequenceLength - 1);
+}
+
+TEST(Reasons, SpotChecksThatPassGrowRare)
+{
+  const Problem problem;
+  const Transcript transcript;
+  Solver solver(problem, "-snes_type newtonpod");
+  ok(SNESNewtonPODSetMonitor(solver.snes, transcript.viewer()));
+  for (int step = 1; step <= 33; ++step) solver.solve(step * timeStep / 4);
+  EXPECT_EQ(linesWith(transcript.text(), "newtonpod check"), 5) << "solves 2, 4, 8, 16 and 32";
+  EXPECT_EQ(get(SNESNewtonPODGetNumberReasons, solver.snes), 0);
+}
+
 TEST(Reasons, TheViewGivesCountAndAdvice)
 {
   const Problem problem;

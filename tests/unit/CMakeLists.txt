@@ -2,7 +2,7 @@
 
 newtonpod_add_gtest(
   unit_tests
-  SOURCES backoff.cpp coarse_level.cpp cost.cpp product.cpp window.cpp
+  SOURCES backoff.cpp coarse_level.cpp cost.cpp forecast.cpp product.cpp window.cpp
   LIBRARIES newtonpod_objects
   RANKS 1 3)
 
