@@ -194,12 +194,6 @@ PetscErrorCode Graph::spreadOverRanks(Indices &labels)
   return PETSC_SUCCESS;
 }
 
-void labelByComponent(PetscInt components, PetscInt rows, Indices &labels)
-{
-  labels.resize(rows);
-  for (PetscInt i = 0; i < rows; ++i) labels[i] = i % components;
-}
-
 PetscErrorCode labelByMatrix(Mat matrix, Indices &labels);
 
 // Each diagonal block has labels of its own. Where there is none, the unknowns are multipliers of one kind.
@@ -251,29 +245,21 @@ PetscErrorCode labelByMatrix(Mat matrix, Indices &labels)
   return Graph(halved ? whole : matrix, first, end).label(labels);
 }
 
-// The number of interleaved fields, or 0 if PETSc does not know it. A DM with sections makes the block size a common
-// divisor of the unknowns at its points, which may mix its fields.
-PetscErrorCode countComponents(Mat matrix, Vec model, PetscInt &count)
-{
-  DM dm = valueOf(VecGetDM, model);
-  count = valueOf(VecGetBlockSize, model);
-  if (dm && hasType(dm, DMDA)) return PETSC_SUCCESS;
-  if (matrix && count == 1) PetscCall(MatGetBlockSize(matrix, &count));
-  if (count <= 1 || (dm && valueOf(DMGetNumFields, dm) > 1) || (matrix && hasType(matrix, MATNEST))) count = 0;
-  return PETSC_SUCCESS;
-}
-
 } // namespace
 
 PetscErrorCode labelUnknowns(Mat matrix, Vec model, std::vector<PetscInt> &labels)
 {
-  PetscInt components = 0, first = 0, end = 0;
-  PetscCall(countComponents(matrix, model, components));
+  PetscInt first = 0, end = 0;
   PetscCall(VecGetOwnershipRange(model, &first, &end));
   labels.resize(end - first);
+  DM dm = valueOf(VecGetDM, model);
+  if (dm && hasType(dm, DMDA)) {
+    const PetscInt components = valueOf(VecGetBlockSize, model);
+    for (PetscInt i = 0; i < end - first; ++i) labels[i] = i % components;
+    return PETSC_SUCCESS;
+  }
   std::iota(labels.begin(), labels.end(), first);
-  if (components) labelByComponent(components, end - first, labels);
-  return components || !matrix ? PETSC_SUCCESS : labelByMatrix(matrix, labels);
+  return matrix ? labelByMatrix(matrix, labels) : PETSC_SUCCESS;
 }
 
 } // namespace newtonpod

@@ -1,6 +1,7 @@
 // Finds unknowns that have one unit and one order of magnitude, so that the largest can stand for all.
 //
-// Where PETSc knows the fields, those are the answer. Otherwise two unknowns belong together if the matrix ties each to
+// The components of a DMDA are such groups. A block size is not trusted, since it need not separate the fields. Without
+// a DMDA, two unknowns belong together if the matrix ties each to
 // the other firmly and about equally, as diffusion or a mass matrix ties neighbours within a field:
 //
 //   |a_ij| / |a_ii| and |a_ji| / |a_jj| lie in [1/50, 2],   and   |a_ij| / |a_ji| lies in [1/4, 4].

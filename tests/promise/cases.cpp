@@ -51,6 +51,16 @@ TEST(UnevenRows, PoroelasticityInSIUnits)
   expectPromiseOn(consolidation(), harness::directSolver(), reference(consolidation()));
 }
 
+TEST(UnevenRows, BlockSizeThatDoesNotSeparateTheFields)
+{
+  const Model model = consolidation();
+  Presentation shown;
+  shown.blockSize = 2;
+  for (int field = 0; field < model.fields; ++field)
+    for (int i = field; i < static_cast<int>(model.start.size()); i += model.fields) shown.order.push_back(i);
+  expectPromiseOn(model, harness::directSolver(), reference(model), shown);
+}
+
 // Some rows can only just meet the user's test, or not at all, so no stricter test can be met in them.
 TEST(UnevenRows, ToleranceAtRoundingLevel)
 {

@@ -35,6 +35,7 @@ public:
 
     ok(VecCreate(PETSC_COMM_WORLD, x.out()));
     ok(VecSetSizes(x, PETSC_DECIDE, static_cast<PetscInt>(size)));
+    ok(VecSetBlockSize(x, shown.blockSize));
     ok(VecSetType(x, VECSTANDARD));
     ok(VecGetOwnershipRange(x, &first, &end));
     ok(VecScatterCreateToAll(x, scatter.out(), whole.out()));

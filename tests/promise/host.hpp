@@ -1,4 +1,4 @@
-// Runs a model through PETSc, in any units and ordering. PETSc is given neither a block size nor a DM.
+// Runs a model through PETSc, in any units and ordering. PETSc is given no DM.
 #pragma once
 
 #include "model.hpp"
@@ -12,6 +12,7 @@ namespace promise
 struct Presentation {
   Values equationFactors, unknownFactors; // one for each field
   std::vector<int> order;                 // the model's unknown in each row
+  PetscInt blockSize = 1;                 // which need not match the order
   std::string stepper;                    // a TS type, or empty for a loop around SNESSolve() with backward Euler
   PetscReal absoluteTolerance = 0;        // if positive, -snes_atol is this times the run's first residual norm
 };
