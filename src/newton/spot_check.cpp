@@ -5,17 +5,18 @@ namespace newtonpod
 namespace
 {
 
-// Gives up shortcuts for good if the residual of the guess is no longer what it was when the solve began. The last
-// residual that was evaluated is then not the iterate's.
-PetscErrorCode lookForMemory(Iteration &iteration, const Accuracy &accuracy)
+// Gives up shortcuts for good if the residual of the guess is no longer what it was when the solve began. A change below
+// the tolerance is only `suspect`. The last residual that was evaluated is then not the iterate's.
+PetscErrorCode lookForMemory(Iteration &iteration, const Accuracy &accuracy, bool &suspect)
 {
   const host::Snes snes = iteration.snes();
-  const PetscReal noticeable = std::max(accuracy.target(), 100 * accuracy.rounding());
+  const PetscReal noise = std::max(100 * accuracy.rounding(), 1e3 * PETSC_MACHINE_EPSILON * iteration.firstResidual());
   Vec residual = iteration.work().residual;
   PetscReal change = 0;
   PetscCall(snes.computeResidual(iteration.work().guess, residual));
   PetscCall(accuracy.changeSinceGuess(residual, change));
-  if (change <= std::max(noticeable, 1e3 * PETSC_MACHINE_EPSILON * iteration.firstResidual())) return PETSC_SUCCESS;
+  suspect = change > noise;
+  if (change <= std::max(noise, accuracy.target())) return PETSC_SUCCESS;
   iteration.mode().giveUpForGood(Reason::memory);
   iteration.end(SNES_DIVERGED_INNER);
   return PETSC_SUCCESS;
@@ -25,7 +26,6 @@ PetscErrorCode lookForMemory(Iteration &iteration, const Accuracy &accuracy)
 
 void SpotChecks::record(bool passed)
 {
-  made_ = true;
   wait_ = interval_ = passed ? std::min(2 * interval_, longestInterval) : std::max<PetscInt>(interval_ / 4, 1);
 }
 
@@ -54,7 +54,7 @@ PetscErrorCode SpotChecks::make(Iteration &iteration, Accuracy &accuracy, StepFi
     PetscCall(VecNorm(step.y, NORM_2, &length));
     accuracy.noteFullStep(length, iteration.plainResidual());
   }
-  PetscCall(lookForMemory(iteration, accuracy));
+  PetscCall(lookForMemory(iteration, accuracy, suspect_));
   if (iteration.ended()) return PETSC_SUCCESS;
   PetscCall(solved ? iteration.tryStep(std::max(before, aim), accepted) : iteration.reevaluate());
   PetscCall(iteration.show("check", iteration.projection().size(), accepted));
@@ -67,7 +67,7 @@ PetscErrorCode SpotChecks::make(Iteration &iteration, Accuracy &accuracy, StepFi
   PetscCall(accuracy.update(iteration, false));
   const bool failed = excess > 1 && (accuracy.aim() < aim || step.norm.version() != version);
   if (failed) iteration.mode().note(Reason::errorTooLarge);
-  record(!failed);
+  record(!failed && !suspect_);
   return PETSC_SUCCESS;
 }
 

@@ -10,7 +10,7 @@
 namespace newtonpod
 {
 
-// Solves 2, 4, 8 and 16 are checked, and then every 16th. A check that fails brings the next ones closer.
+// Solves 1, 3, 7 and 15 are checked, and then every 16th. A check that fails brings the next ones closer.
 class SpotChecks
 {
 public:
@@ -20,7 +20,7 @@ public:
   void beginSolve() { --wait_; }
   bool due() const { return wait_ <= 0; }
   // Whether the check should call the Jacobian even if the one of this age is accurate, to see what the callback does.
-  bool wantsJacobian(PetscInt age) const { return !made_ || age >= longestInterval / 2; }
+  bool wantsJacobian(PetscInt age) const { return suspect_ || age >= longestInterval / 2; }
   // Takes the step with the Jacobian at hand. It may lower the aim, or end the solve as a failure.
   PetscErrorCode make(Iteration &iteration, Accuracy &accuracy, StepFinder &finder);
   // A prediction that leaves far more of the residual than the last one did may have run into something.
@@ -30,8 +30,8 @@ private:
   void record(bool passed);
 
   static constexpr PetscInt longestInterval = 16;
-  PetscInt wait_ = 2, interval_ = 1;
-  bool made_ = false;
+  PetscInt wait_ = 1, interval_ = 1;
+  bool suspect_ = true; // of keeping state
   PetscReal lastReduction_ = 1;
   Backoff suspecting_;
 };

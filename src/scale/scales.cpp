@@ -65,7 +65,11 @@ PetscErrorCode Scales::beginSolve(Vec model)
 void Scales::endSolve()
 {
   earlier_ = movement_;
-  for (PetscReal &movement : earlier_) movement *= fading;
+  for (std::size_t group = 0; group < earlier_.size(); ++group) {
+    earlier_[group] *= fading;
+    // A field may decay faster than that.
+    if (magnitude_[group] > 0) earlier_[group] = std::min(earlier_[group], 2 * magnitude_[group]);
+  }
   ++solves_;
 }
 
@@ -100,7 +104,9 @@ PetscErrorCode Scales::observe(Mat matrix, Vec x, Vec guess)
   if (guess) PetscCall(start.borrow(guess));
   for (PetscInt i = 0; i < length_; ++i) {
     const PetscInt group = groups_.of(i);
-    const PetscReal value = PetscAbsScalar(now[i]), moved = guess ? PetscAbsScalar(now[i] - start[i]) : value;
+    const PetscScalar before = guess ? start[i] : 0;
+    const PetscReal value = std::max(PetscAbsScalar(now[i]), PetscAbsScalar(before));
+    const PetscReal moved = PetscAbsScalar(now[i] - before);
     if (moved > movement_[group]) movement_[group] = moved;
     if (value > magnitude_[group]) magnitude_[group] = value;
   }
