@@ -162,9 +162,14 @@ void Accuracy::calibrate(PetscReal residual, PetscReal excess)
   scales_.forgetRows(); // so that the next update sets the aim
 }
 
+bool Accuracy::tolerates(PetscReal excess) const
+{
+  return !(excess > concededExcess && excess * errorBudget * reduction_ > concededError);
+}
+
 bool Accuracy::concedes(PetscReal residual, PetscReal excess)
 {
-  if (excess > concededExcess && excess * errorBudget * reduction_ > concededError) return false;
+  if (!tolerates(excess)) return false;
   if (norm().plain()) tightening_ = std::min<PetscReal>(1, std::max(tightening_, 2 * residual / target_));
   else balance_.expectRounding(residual / aim_);
   return true;

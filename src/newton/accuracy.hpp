@@ -45,12 +45,16 @@ public:
   // Whether the user's test will pass by -snes_stol, and the distance to the root that it is then shown.
   bool endsByStepLength() const { return byStepLength_; }
   std::optional<PetscReal> distanceToRoot(PetscReal residual) const;
+  // Whether rounding in large rows hides the residual that goes with that distance. Only Newton's step can then tell.
+  bool outOfReach() const { return endedByStepLength_ && rounding() > target_; }
 
   // The size of an error, as a multiple of what one solve may leave.
   PetscErrorCode excessOf(Vec error, PetscReal &excess) const;
   // Learns that a weighted residual of this norm went with an error of that excess.
   void calibrate(PetscReal residual, PetscReal excess);
-  // Whether an error of that excess is small enough to be put down to rounding. If so, later solves ask for less.
+  // Whether an error of that excess is small enough to be put down to rounding.
+  bool tolerates(PetscReal excess) const;
+  // The same, and if so later solves ask for less.
   bool concedes(PetscReal residual, PetscReal excess);
   // The weighted norm of the change from the residual of the guess to `residual`, which is overwritten.
   PetscErrorCode changeSinceGuess(Vec residual, PetscReal &change) const;

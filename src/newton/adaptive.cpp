@@ -105,6 +105,7 @@ PetscErrorCode Adaptive::solve()
     if (reduced) PetscCall(iteration_.expandStep(history_.window, step.weights));
     else PetscCall(finder_.solveInFullSpace(goal, step, solved));
     if (solved) PetscCall(take(step, reduced));
+    else if (!mode_.takesShortcuts() && settings_.rescue) iteration_.end(SNES_DIVERGED_LINEAR_SOLVE);
   }
   if (!iteration_.ended()) PetscCall(finishByNewton());
   policy_.endSolve(snes_.reason(), callbacks() - earlierCallbacks_);
@@ -119,6 +120,7 @@ PetscErrorCode Adaptive::begin()
   if (!LinearSolver::isAdaptable(snes_.ksp())) mode_.giveUp(Reason::systemRewritten);
   if (host::LineSearch(snes_).is(SNESLINESEARCHNLEQERR)) mode_.giveUp(Reason::lineSearchSolves);
   if (testPasses() && accuracy_.endsByStepLength()) mode_.giveUp(Reason::endedByStepLength);
+  if (accuracy_.outOfReach()) mode_.giveUp(Reason::residualHasFloor);
   history_.noteLoad(overlap);
   checks_.beginSolve();
   policy_.beginSolve(linear_.userSetTolerance(snes_.newtonSystem()));
@@ -146,11 +148,15 @@ PetscErrorCode Adaptive::finishByNewton()
     PetscCall(history_.window.norm().of(snes_.update(), length));
     if (length.weighted > path_.firstMove() / 2) PetscCall(iteration_.moveTo(work_.guess));
   }
-  if (snes_.reason() < 0 || snes_.reason() == SNES_CONVERGED_SNORM_RELATIVE || path_.firstMove() == 0)
-    return PETSC_SUCCESS;
+  if (snes_.reason() < 0 || path_.firstMove() == 0) return PETSC_SUCCESS;
   PetscCall(accuracy_.confirm(iteration_));
-  if (iteration_.residual() <= balanced * std::max(iteration_.plainResidual(), accuracy_.target()))
+  if (snes_.reason() == SNES_CONVERGED_SNORM_RELATIVE) { // a step that the line search refused is the error
+    PetscReal excess = 0;
+    if (iteration_.lineSearchRefused()) PetscCall(accuracy_.excessOf(snes_.update(), excess));
+    if (accuracy_.tolerates(excess)) return PETSC_SUCCESS;
+  } else if (iteration_.residual() <= balanced * std::max(iteration_.plainResidual(), accuracy_.target())) {
     return PETSC_SUCCESS;
+  }
   mode_.giveUp(Reason::rowsUnsolved);
   if (settings_.rescue) iteration_.end(SNES_DIVERGED_INNER);
   return PETSC_SUCCESS;
@@ -163,6 +169,7 @@ bool Adaptive::mayCarryJacobian() const
 
 PetscErrorCode Adaptive::predict()
 {
+  if (accuracy_.outOfReach()) return PETSC_SUCCESS;
   if (mode_.takesShortcuts() && mayCarryJacobian() && policy_.isLinear(iteration_.residual())) return PETSC_SUCCESS;
   Coefficients weights;
   PetscCall(history_.predict(iteration_.firstResidual(), accuracy_.aim(), weights));
@@ -226,6 +233,7 @@ PetscErrorCode Adaptive::take(LinearStep &step, bool reduced)
   PetscCall(iteration_.stepTolerance(shortLength));
   iteration_.totals().reduced_steps += reduced;
   ++steps_;
+  if (!taken.freshJacobian) checks_.noteKeptJacobian();
 
   if (mustRetrace(length.weighted)) {
     PetscCall(iteration_.moveTo(work_.guess));
@@ -234,7 +242,7 @@ PetscErrorCode Adaptive::take(LinearStep &step, bool reduced)
 
   // The line search sees only the plain residual, and cannot judge a step for rows that hardly count in that.
   const bool newton = !reduced && taken.freshJacobian, wasShort = length.plain < shortLength;
-  const bool searches = newton && !wasShort && !testPasses() &&
+  const bool searches = newton && !wasShort && !testPasses() && iteration_.plainResidual() > accuracy_.rounding() &&
                         (10 * iteration_.plainResidual() > iteration_.residual() || iteration_.takesFullSteps());
   bool accepted = false;
   if (searches) PetscCall(iteration_.searchLine(accepted));
@@ -292,7 +300,9 @@ PetscErrorCode Adaptive::spotCheck()
   const bool accurate = policy_.expectedError(iteration_.residual(), false) < SpotChecks::depth;
   const bool keep = accurate && mayCarryJacobian() && !checks_.wantsJacobian(jacobian_.age()) && !jacobian_.lag.chosen;
   const PetscInt before = callbacks();
+  const Lag lag = preconditioner_.lag; // this Jacobian does not hurry a preconditioner that the user lags
   PetscCall(keep ? jacobian_.follow(snes_) : iteration_.updateJacobian());
+  if (snes_.preconditionerTurn().lag > 1 && !snes_.callbackWantsPreconditioner()) preconditioner_.lag = lag;
   if (!iteration_.ended()) PetscCall(checks_.make(iteration_, accuracy_, finder_));
   earlierCallbacks_ += callbacks() - before; // they say nothing about the prediction
   return iteration_.ended() ? PETSC_SUCCESS : updateAccuracy(false);

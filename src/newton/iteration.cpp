@@ -258,6 +258,7 @@ PetscErrorCode Iteration::applyLineSearch(Vec step, bool &succeeded)
   increment.reset();
   jacobian_.iterateMoved();
   PetscCall(search_.apply(step, residual_.plain, succeeded));
+  refused_ = !succeeded;
   residual_.weighted = residual_.plain;
   if (succeeded && !norm_.plain()) PetscCall(norm_.of(snes_.residual(), residual_));
   if (PetscIsInfOrNanReal(residual_.plain) && !ended()) end(host::notFinite);

@@ -93,6 +93,7 @@ public:
   PetscErrorCode searchLine(bool &accepted);
   // Takes and reports a step exactly as newtonls does.
   PetscErrorCode newtonStep();
+  bool lineSearchRefused() const { return refused_; }
   PetscErrorCode moveTo(Vec point);
   // Makes the residual of the iterate the last that was evaluated.
   PetscErrorCode reevaluate() { return evaluate(snes_.solution(), residual_); }
@@ -128,7 +129,7 @@ private:
   std::size_t normVersion_ = 0; // that it was measured in
   PetscReal firstResidual_ = 0;
   PetscInt linearSolves_ = 0, reportedLinearIterations_ = 0;
-  bool open_ = false, deemedShort_ = false;
+  bool open_ = false, deemedShort_ = false, refused_ = false;
 };
 
 } // namespace newtonpod

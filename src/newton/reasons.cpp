@@ -65,6 +65,9 @@ Explanation explain(Reason reason)
   case Reason::endedByStepLength:
     return {"solves end on a short step, and the first step was expected to be one",
             "set a -snes_rtol or -snes_atol that the residual can reach"};
+  case Reason::residualHasFloor:
+    return {"rounding in large rows, such as those of a penalty, keeps the residual above the tolerance",
+            "use a smaller penalty, or set a -snes_atol that the residual can reach"};
   case Reason::testWantsMore:
     return {"the convergence test asks for more than the tolerances say",
             "set -snes_rtol and -snes_atol to what the test asks for"};

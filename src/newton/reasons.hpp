@@ -27,6 +27,7 @@ enum class Reason {
   // They were of no use in one solve.
   guessConverged,
   endedByStepLength,
+  residualHasFloor,
   testWantsMore,
   linearSolveFailed,
   lineSearchFailed,

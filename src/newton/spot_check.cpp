@@ -5,8 +5,8 @@ namespace newtonpod
 namespace
 {
 
-// Gives up shortcuts for good if the residual of the guess is no longer what it was when the solve began. A change below
-// the tolerance is only `suspect`. The last residual that was evaluated is then not the iterate's.
+// Gives up shortcuts for good if the residual of the guess is no longer what it was when the solve began. A change
+// below the tolerance is only `suspect`. The last residual that was evaluated is then not the iterate's.
 PetscErrorCode lookForMemory(Iteration &iteration, const Accuracy &accuracy, bool &suspect)
 {
   const host::Snes snes = iteration.snes();
@@ -26,6 +26,7 @@ PetscErrorCode lookForMemory(Iteration &iteration, const Accuracy &accuracy, boo
 
 void SpotChecks::record(bool passed)
 {
+  made_ = true;
   wait_ = interval_ = passed ? std::min(2 * interval_, longestInterval) : std::max<PetscInt>(interval_ / 4, 1);
 }
 
@@ -46,9 +47,12 @@ PetscErrorCode SpotChecks::make(Iteration &iteration, Accuracy &accuracy, StepFi
   const PetscReal before = step.residualNorm, aim = accuracy.aim();
   const std::size_t version = step.norm.version();
   PetscReal excess = 0, length = 0;
-  bool solved = before > 0, accepted = false;
-  if (solved) PetscCall(finder.solveInSubspace(step));
-  if (solved) PetscCall(finder.solveInFullSpace(depth * before, step, solved));
+  bool solved = false, accepted = false;
+  while (before > 0 && !solved && iteration.mode().takesShortcuts()) {
+    step.residualNorm = before;
+    PetscCall(finder.solveInSubspace(step));
+    PetscCall(finder.solveInFullSpace(depth * before, step, solved));
+  }
   if (solved) {
     PetscCall(accuracy.excessOf(step.y, excess));
     PetscCall(VecNorm(step.y, NORM_2, &length));

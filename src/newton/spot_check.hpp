@@ -10,7 +10,8 @@
 namespace newtonpod
 {
 
-// Solves 1, 3, 7 and 15 are checked, and then every 16th. A check that fails brings the next ones closer.
+// The first check is in the second solve, or in the first if that keeps a Jacobian. The gaps then double, up to 16
+// solves. A check that fails brings the next ones closer.
 class SpotChecks
 {
 public:
@@ -18,6 +19,7 @@ public:
   static constexpr PetscReal depth = 0.03;
 
   void beginSolve() { --wait_; }
+  void noteKeptJacobian() { wait_ = made_ ? wait_ : 0; }
   bool due() const { return wait_ <= 0; }
   // Whether the check should call the Jacobian even if the one of this age is accurate, to see what the callback does.
   bool wantsJacobian(PetscInt age) const { return suspect_ || age >= longestInterval / 2; }
@@ -30,7 +32,8 @@ private:
   void record(bool passed);
 
   static constexpr PetscInt longestInterval = 16;
-  PetscInt wait_ = 1, interval_ = 1;
+  PetscInt wait_ = 2, interval_ = 1;
+  bool made_ = false;
   bool suspect_ = true; // of keeping state
   PetscReal lastReduction_ = 1;
   Backoff suspecting_;

@@ -26,6 +26,7 @@ PetscErrorCode StepError::record(host::Snes snes, Vec guess, PetscReal firstResi
   Vec state = nullptr;
   PetscInt size = 0, stateSize = 0;
   harmless_ = PETSC_MAX_REAL;
+  if (ts && hasType(ts, TSGLLE)) harmless_ = 0; // its own controller takes high differences of the stages
   if (ts) PetscCall(TSGetAdapt(ts, &adapt));
   if (!ts || !(hasType(adapt, TSADAPTBASIC) || hasType(adapt, TSADAPTDSP))) return PETSC_SUCCESS;
   PetscCall(TSGetSolution(ts, &state));

@@ -70,6 +70,27 @@ TEST(UnevenRows, ToleranceAtRoundingLevel)
     expectPromiseOn(aquifer(), tolerances + harness::directSolver(), reference(aquifer()));
 }
 
+// The residual then has a floor, and solves end by -snes_stol.
+TEST(UnevenRows, PenaltyThatRoundingCannotResolve)
+{
+  for (const auto &[penalty, search] : {std::pair{1e8, ""}, {1e10, ""}, {1e20, fullSteps.c_str()}}) {
+    const Model model = penalisedPlate(penalty, true);
+    const Contest runs = expectPromiseOn(model, search + harness::directSolver(), reference(model));
+    EXPECT_LE(runs.newtonpod.residuals, 1.2 * runs.newtonls.residuals);
+  }
+}
+
+TEST(UnevenRows, FieldThatDecaysBesideALiveOne)
+{
+  const Model model = decayBesideALiveField();
+  const auto lastStep = [](Outcome outcome) {
+    outcome.path = {outcome.path.back()};
+    return outcome;
+  };
+  const Contest runs = expectPromiseOn(model, harness::directSolver(), reference(model));
+  expectPromise(model, lastStep(runs.newtonpod), lastStep(runs.newtonls), lastStep(reference(model)));
+}
+
 TEST(HostWithMemory, JacobianRefreshesACoefficient)
 {
   expectPromiseOn(rodWithStoredConductivity(0, true), fullSteps, reference(rodWithStoredConductivity(0, false)));

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace promise
 {
@@ -20,17 +21,36 @@ void conduct(const State &state, int i, int j, PetscReal conductance, Equations 
 
 } // namespace
 
-Model penalisedPlate(PetscReal penalty)
+Model penalisedPlate(PetscReal penalty, bool held)
 {
-  const auto equations = [penalty](const State &state, Equations &out) {
+  const auto equations = [penalty, held](const State &state, Equations &out) {
     for (int i = 0; i < cells; ++i) {
       const PetscReal u = state.x[i];
       out.add(i, (state.rate[i] + u * u * u * u) / cells, {{i, (state.shift + 4 * u * u * u) / cells}});
       forEachNeighbour(i, side, [&](int j) { conduct(state, i, j, 0.5, out); });
-      if (i < side) out.add(i, penalty * (u - 1 + std::cos(6 * state.time)), {{i, penalty}});
+      if (held) out.add(i, -20.0 / cells);
+      if (i < side) out.add(i, penalty * (u - 1 + (held ? 0 : std::cos(6 * state.time))), {{i, penalty}});
     }
   };
-  return {1, Values(cells), 60, 0.01, equations};
+  return {1, Values(cells, held), 60, 0.01, equations};
+}
+
+Model decayBesideALiveField()
+{
+  const auto equations = [](const State &state, Equations &out) {
+    for (int i = 0; i < 2 * nodes; ++i) {
+      const PetscReal u = state.x[i];
+      out.add(i, state.rate[i], {{i, state.shift}});
+      if (i % 2) out.add(i, 0.5 * u, {{i, 0.5}});
+      else out.add(i, 0.1 * u * u * u - std::sin(0.1 * (state.time + i)), {{i, 0.3 * u * u}});
+      for (const int j : {i - 2, i + 2})
+        if (j >= 0 && j < 2 * nodes) conduct(state, i, j, 3, out);
+    }
+  };
+  Values start(2 * static_cast<std::size_t>(nodes));
+  std::iota(start.begin(), start.end(), 0);
+  for (PetscReal &value : start) value = 1 + std::cos(0.2 * value);
+  return {2, start, 80, 1, equations};
 }
 
 Model aquifer()

@@ -6,8 +6,12 @@
 namespace promise
 {
 
-// A radiating plate whose edge follows a moving temperature by means of a penalty.
-Model penalisedPlate(PetscReal penalty);
+// A radiating plate whose edge follows a moving temperature by means of a penalty. If the edge is `held`, its
+// temperature stays, and a source heats the plate.
+Model penalisedPlate(PetscReal penalty, bool held = false);
+
+// Two substances that diffuse. One is fed in waves, and the other loses a third of what is left in every step.
+Model decayBesideALiveField();
 
 // Linear groundwater flow in SI units beside a river, whose level is set by rows of the identity.
 Model aquifer();

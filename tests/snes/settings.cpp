@@ -184,5 +184,5 @@ TEST_P(Reporting, MonitorHasALineForEachStep)
 TEST_P(Reporting, SilentUnlessAsked)
 {
   EXPECT_EQ(outputOf([&] { Solver(problem, pod()).march(); }), "");
-  EXPECT_GT(linesWith(outputOf([&] { Solver(problem, pod() + "-snes_newtonpod_monitor").march(); }), "reduced"), 0);
+  EXPECT_GT(linesWith(outputOf([&] { Solver(problem, pod() + "-snes_newtonpod_monitor").march(); }), "full"), 0);
 }
