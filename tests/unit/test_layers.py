@@ -14,8 +14,8 @@ def sources(folder):
 
 
 def test_only_host_knows_the_insides_and_versions_of_petsc():
-    knowing = {path.relative_to(SOURCE) for folder in ("src", "include", "python") for path in sources(folder)
-               if PRIVATE.search(path.read_text())}
+    knowing = {path.relative_to(SOURCE) for folder in ("src", "include", "python", "examples", "tests")
+               for path in sources(folder) if PRIVATE.search(path.read_text())}
     assert {str(path.parent) for path in knowing} == {"src/host"}
 
 

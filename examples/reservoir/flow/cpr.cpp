@@ -7,10 +7,11 @@
 // old ones are useless. Only the factorisation or multigrid hierarchy of the pressure matrix ages.
 #include "cpr.hpp"
 
-#include <petsc/private/pcimpl.h>
+#include <petscksp.h>
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
 #include <new>
 
 namespace reservoir
@@ -18,7 +19,30 @@ namespace reservoir
 namespace
 {
 
-constexpr const char *flow_key = "reservoir_flow";
+constexpr const char *type_name = "cpr", *flow_key = "reservoir_flow", *cpr_key = "reservoir_cpr";
+
+PetscErrorCode attach(PetscObject object, const char *key, void *pointer)
+{
+  Owned<PetscContainer, PetscContainerDestroy> container;
+  PetscFunctionBeginUser;
+  PetscCall(PetscContainerCreate(PetscObjectComm(object), container.out()));
+  PetscCall(PetscContainerSetPointer(container, pointer));
+  PetscCall(PetscObjectCompose(object, key, container.base()));
+  PetscFunctionReturn(success);
+}
+
+// Null if nothing is attached.
+template <class Type>
+PetscErrorCode get_attached(PetscObject object, const char *key, Type *&result)
+{
+  PetscObject container = nullptr;
+  void *pointer = nullptr;
+  PetscFunctionBeginUser;
+  PetscCall(PetscObjectQuery(object, key, &container));
+  if (container) PetscCall(PetscContainerGetPointer(reinterpret_cast<PetscContainer>(container), &pointer));
+  result = static_cast<Type *>(pointer);
+  PetscFunctionReturn(success);
+}
 
 double dot(const Quad &a, const Quad &b)
 {
@@ -136,18 +160,17 @@ private:
 
 PetscErrorCode Cpr::create(PC pc)
 {
-  PetscObject container = nullptr;
-  void *flow = nullptr;
+  Mat action = nullptr, jacobian = nullptr;
+  const Flow *flow = nullptr;
   const char *prefix = nullptr;
   PetscBool none = PETSC_FALSE;
   auto *const parent = reinterpret_cast<PetscObject>(pc);
   PetscFunctionBeginUser;
-  PetscCall(PetscObjectQuery(reinterpret_cast<PetscObject>(pc->pmat), flow_key, &container));
-  if (container) PetscCall(PetscContainerGetPointer(reinterpret_cast<PetscContainer>(container), &flow));
-  PetscCheck(flow && static_cast<const Flow *>(flow)->linearisation().count > 0, PetscObjectComm(parent),
-             PETSC_ERR_USER_INPUT,
+  PetscCall(PCGetOperators(pc, &action, &jacobian));
+  PetscCall(get_attached(reinterpret_cast<PetscObject>(jacobian), flow_key, flow));
+  PetscCheck(flow && flow->linearisation().count > 0, PetscObjectComm(parent), PETSC_ERR_USER_INPUT,
              "-pc_type cpr needs the reservoir's own, whole Jacobian: not a block of it, -snes_mf or -snes_fd_color");
-  flow_ = static_cast<const Flow *>(flow);
+  flow_ = flow;
   const Grid &grid = flow_->grid();
   try {
     coupling_.cells.resize(grid.rows.size());
@@ -179,12 +202,12 @@ PetscErrorCode Cpr::create(PC pc)
   PetscCall(PetscObjectIncrementTabLevel(smoother_.base(), parent, 1));
   PetscCall(PCSetOptionsPrefix(smoother_, prefix));
   PetscCall(PCAppendOptionsPrefix(smoother_, "cpr_smoother_"));
-  PetscCall(PCSetOperators(smoother_, pc->mat, pc->pmat));
+  PetscCall(PCSetOperators(smoother_, action, jacobian));
   PetscCall(PCSetType(smoother_, PCNONE));
   PetscCall(PCSetFromOptions(smoother_));
   PetscCall(PetscObjectTypeCompare(smoother_.base(), PCNONE, &none));
   smoothing_ = !none;
-  if (smoothing_) PetscCall(MatCreateVecs(pc->pmat, correction_.out(), remainder_.out()));
+  if (smoothing_) PetscCall(MatCreateVecs(jacobian, correction_.out(), remainder_.out()));
   PetscFunctionReturn(success);
 }
 
@@ -260,6 +283,7 @@ PetscErrorCode Cpr::follow_jacobian(bool rebuild)
 PetscErrorCode Cpr::set_up(PC pc)
 {
   PetscFunctionBeginUser;
+  PetscCall(PCSetFailedReason(pc, PC_NOERROR));
   if (!flow_) PetscCall(create(pc));
   const bool new_step_size = std::abs(flow_->linearisation().shift - built_shift_) > 0.25 * built_shift_;
   PetscCall(follow_jacobian(++age_ >= lag_ || new_step_size));
@@ -275,6 +299,7 @@ PetscErrorCode Cpr::solve_pressure(PC pc, Vec residual, Vec result)
 {
   const double *r = nullptr, *p = nullptr;
   double *out = nullptr;
+  PCFailedReason failure = PC_NOERROR;
   PetscFunctionBeginUser;
   PetscCall(VecGetArrayRead(residual, &r));
   PetscCall(VecGetArrayWrite(right_side_, &out));
@@ -283,7 +308,8 @@ PetscErrorCode Cpr::solve_pressure(PC pc, Vec residual, Vec result)
 
   PetscCall(KSPSolve(solver_, right_side_, pressure_));
   PetscCall(KSPCheckSolve(solver_, pc, pressure_));
-  if (pc->failedreason) age_ = lag_;
+  PetscCall(PCGetFailedReason(pc, &failure));
+  if (failure != PC_NOERROR) age_ = lag_;
   PetscCall(DMGlobalToLocal(dm_, pressure_, INSERT_VALUES, ghosted_pressure_));
 
   PetscCall(VecGetArrayRead(ghosted_pressure_, &p));
@@ -298,11 +324,13 @@ PetscErrorCode Cpr::solve_pressure(PC pc, Vec residual, Vec result)
 
 PetscErrorCode Cpr::apply(PC pc, Vec residual, Vec result)
 {
+  Mat jacobian = nullptr;
   PetscFunctionBeginUser;
   PetscCall(follow_jacobian(false));
   PetscCall(solve_pressure(pc, residual, result));
   if (!smoothing_) PetscFunctionReturn(success);
-  PetscCall(MatResidual(pc->pmat, residual, result, remainder_));
+  PetscCall(PCGetOperators(pc, nullptr, &jacobian));
+  PetscCall(MatResidual(jacobian, residual, result, remainder_));
   PetscCall(PCApply(smoother_, remainder_, correction_));
   PetscCall(VecAXPY(result, 1, correction_));
   PetscFunctionReturn(success);
@@ -321,27 +349,43 @@ PetscErrorCode Cpr::view(PetscViewer viewer) const
   PetscFunctionReturn(success);
 }
 
-Cpr *cpr_of(PC pc)
+// Calls function(cpr) for the preconditioner behind a PC.
+template <class Function>
+PetscErrorCode with_cpr(PC pc, Function function)
 {
-  return static_cast<Cpr *>(pc->data);
+  Cpr *cpr = nullptr;
+  PetscFunctionBeginUser;
+  PetscCall(get_attached(reinterpret_cast<PetscObject>(pc), cpr_key, cpr));
+  if (cpr) PetscCall(function(*cpr));
+  PetscFunctionReturn(success);
 }
 
+PetscErrorCode destroy_cpr(PC pc)
+{
+  return with_cpr(pc, [pc](Cpr &cpr) {
+    delete &cpr;
+    return PetscObjectCompose(reinterpret_cast<PetscObject>(pc), cpr_key, nullptr);
+  });
+}
+
+// A PCSHELL under its own name, so that reading -pc_type again keeps it. PCShellGetContext() does not serve that name.
 PetscErrorCode create_cpr(PC pc)
 {
+  auto *const object = reinterpret_cast<PetscObject>(pc);
+  std::unique_ptr<Cpr> state(new (std::nothrow) Cpr);
   PetscFunctionBeginUser;
-  pc->data = new (std::nothrow) Cpr;
-  PetscCheck(pc->data, PETSC_COMM_SELF, PETSC_ERR_MEM, "Out of memory for -pc_type cpr");
-  pc->ops->setup = [](PC self) {
-    self->failedreason = PC_NOERROR;
-    return cpr_of(self)->set_up(self);
-  };
-  pc->ops->apply = [](PC self, Vec residual, Vec result) { return cpr_of(self)->apply(self, residual, result); };
-  pc->ops->view = [](PC self, PetscViewer viewer) { return cpr_of(self)->view(viewer); };
-  pc->ops->destroy = [](PC self) {
-    delete cpr_of(self);
-    self->data = nullptr;
-    return success;
-  };
+  PetscCheck(state, PETSC_COMM_SELF, PETSC_ERR_MEM, "Out of memory for -pc_type cpr");
+  PetscCall(PCSetType(pc, PCSHELL));
+  PetscCall(PCShellSetName(pc, "constrained pressure residual"));
+  PetscCall(PCShellSetSetUp(pc, [](PC self) { return with_cpr(self, [&](Cpr &cpr) { return cpr.set_up(self); }); }));
+  PetscCall(PCShellSetApply(pc, [](PC self, Vec residual, Vec result) {
+    return with_cpr(self, [&](Cpr &cpr) { return cpr.apply(self, residual, result); });
+  }));
+  PetscCall(PCShellSetView(
+      pc, [](PC self, PetscViewer viewer) { return with_cpr(self, [&](Cpr &cpr) { return cpr.view(viewer); }); }));
+  PetscCall(PCShellSetDestroy(pc, destroy_cpr));
+  PetscCall(attach(object, cpr_key, state.release()));
+  PetscCall(PetscObjectChangeTypeName(object, type_name));
   PetscFunctionReturn(success);
 }
 
@@ -349,7 +393,7 @@ PetscErrorCode create_cpr(PC pc)
 
 PetscErrorCode register_cpr()
 {
-  return PCRegister("cpr", create_cpr);
+  return PCRegister(type_name, create_cpr);
 }
 
 PetscErrorCode list_cpr_options(MPI_Comm comm)
@@ -360,12 +404,7 @@ PetscErrorCode list_cpr_options(MPI_Comm comm)
 
 PetscErrorCode attach_flow(Mat matrix, Flow &flow)
 {
-  Owned<PetscContainer, PetscContainerDestroy> container;
-  PetscFunctionBeginUser;
-  PetscCall(PetscContainerCreate(flow.grid().comm, container.out()));
-  PetscCall(PetscContainerSetPointer(container, &flow));
-  PetscCall(PetscObjectCompose(reinterpret_cast<PetscObject>(matrix), flow_key, container.base()));
-  PetscFunctionReturn(success);
+  return attach(reinterpret_cast<PetscObject>(matrix), flow_key, &flow);
 }
 
 } // namespace reservoir

@@ -59,6 +59,13 @@ Solvers
   -help                           list all options: the fluid's, CPR's and PETSc's
 )";
 
+std::string petsc_version()
+{
+  PetscInt major = 0, minor = 0, patch = 0;
+  return PetscGetVersionNumber(&major, &minor, &patch, nullptr) ? "of an unknown version"
+                                                                : text(major, ".", minor, ".", patch);
+}
+
 } // namespace
 
 std::string requested_text(int argc, const char *const *argv)
@@ -68,8 +75,7 @@ std::string requested_text(int argc, const char *const *argv)
     if (word == "--help" || word == "-h") return text(introduction, usage);
     if (word == "--version")
       return text("reservoir (newtonpod) ", NEWTONPOD_VERSION_MAJOR, ".", NEWTONPOD_VERSION_MINOR, ".",
-                  NEWTONPOD_VERSION_PATCH, ", built with PETSc ", PETSC_VERSION_MAJOR, ".", PETSC_VERSION_MINOR, ".",
-                  PETSC_VERSION_SUBMINOR, "\n");
+                  NEWTONPOD_VERSION_PATCH, ", with PETSc ", petsc_version(), "\n");
   }
   return "";
 }

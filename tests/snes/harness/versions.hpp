@@ -1,25 +1,34 @@
 // Everything in the black-box tests that depends on the version of PETSc or on its scalar type.
 #pragma once
 
-#include <petscsys.h>
+#include <petscsnes.h>
 
 namespace harness
 {
 
 constexpr PetscErrorCode success{};
 
-constexpr const char *secantLineSearch = PETSC_VERSION_GE(3, 24, 0) ? "secant" : "l2";
-
-// A function as MatShellSetOperation() takes it.
-template <class Function>
-auto asOperation(Function *function)
-{
-  const auto erased = reinterpret_cast<void (*)()>(function);
-#if PETSC_VERSION_LT(3, 24, 0)
-  return erased;
+#if defined(SNESLINESEARCHSECANT)
+constexpr const char *secantLineSearch = SNESLINESEARCHSECANT;
 #else
-  return reinterpret_cast<PetscErrorCodeFn *>(erased);
+constexpr const char *secantLineSearch = SNESLINESEARCHL2;
 #endif
+
+// Converts to whichever pointer MatShellSetOperation() takes.
+struct Operation {
+  void (*erased)();
+
+  template <class Function>
+  operator Function *() const
+  {
+    return reinterpret_cast<Function *>(erased);
+  }
+};
+
+template <class Function>
+Operation asOperation(Function *function)
+{
+  return {reinterpret_cast<void (*)()>(function)};
 }
 
 // re + i im in a complex build, and re in a real one.
