@@ -154,6 +154,37 @@ TEST(Factors, PinchIsRefusedOnlyWhereItWouldConnectCells)
   EXPECT_EQ(error_of(column + "0.2 0 0 /\nPINCH\n /"), "no error");
 }
 
+TEST(Deck, AFileOfEditsActsOnTheFinishedRock)
+{
+  RockRequest request;
+  request.paths = {"a", "b"};
+  const auto along_i = [](const RockCell &cell) { return cell.face_multipliers[0]; };
+  for (const char *ending :
+       {"MULTX\n 4*0.5 /\n", "MULTX\n 4*0.5 /\nEDIT\n", "MULTX\n 4*2 /\nEDIT\nMULTX\n 4*0.25 /\n",
+        "MULTX\n 4*0.5 /\nBOX\n 2 2 1 1 2 2 /\nEND\n", "MULTX\n 4*0.5 /\nREGIONS\nBOX\n 2 2 1 1 2 2 /\n"}) {
+    const RockField field = read(clean + ending, {{"b", "MULTIPLY\n MULTX 3 /\n/\nMULTX\n 1 3* /"}}, request);
+    EXPECT_EQ(values_of(field, along_i), (Values{1, 1.5, 1.5, 1.5})) << ending;
+  }
+  // Property files are pieces of one deck, and share its box.
+  EXPECT_EQ(porosity(read(clean + "BOX\n 1 1 1 1 1 1 /\n", {{"b", "PORO\n 0.4 /"}}, request)),
+            (Values{0.4, 0.2, 0.2, 0.3}));
+}
+
+TEST(Deck, RulesAndPrintingRequestsMeanNothing)
+{
+  expect_clean(read("=======\n" + size + "GRID\n*****\nBOUNDARY\n 1 2 1 1 1 2 /\nRPTISOL\nDUMPFLUX\n____ " +
+                    clean.substr(size.size())));
+}
+
+TEST(Deck, OnlyFinalValuesOfActiveCellsMustNotBeNegative)
+{
+  const std::string marked = size + "PERMX\n -999 3*5 /\nPORO\n -999 3*0.2 /\nNTG\n -999 3*1 /\n";
+  EXPECT_EQ(porosity(read(marked + "ACTNUM\n 0 3*1 /\nCOPY\n PERMX PERMZ /\n/")), (Values{0, 0.2, 0.2, 0.2}));
+  EXPECT_EQ(permeability(read(clean + "ADD\n PERMX -10 /\n/\nMINVALUE\n PERMX 1 /\n/"), 0), (Values{90, 90, 1, 30}));
+  expect_refused({{marked + "ACTNUM\n 1 0 1 1 /", 4, "PERMX of cell (1, 1, 1) is -999, which is negative"},
+                  {clean + "MULTZ\n 4*-1 /\nEDIT\n", 8, "negative"}});
+}
+
 TEST(Regions, OperationsActOnTheChosenSetWhateverTheBox)
 {
   const std::string regions =

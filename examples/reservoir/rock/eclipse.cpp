@@ -53,6 +53,12 @@ void read_reservoir_count(Lexer &lexer)
   if (record.has(0) && record.count(0) != 1) record.fail("only one reservoir is supported");
 }
 
+// A stray "/", or a rule such as "=====", means nothing.
+bool is_ornament(const Token &token)
+{
+  return !token.is_item() || (token.text.size() >= 3 && token.text.find_first_not_of("=*_") == std::string::npos);
+}
+
 void skip_block(Lexer &lexer)
 {
   lexer.skip_lines_until([](const Line &line) { return line.words[0] == "ENDSKIP"; });
@@ -101,6 +107,9 @@ EclipseReader::Handler EclipseReader::find_handler(const std::string &keyword)
 
 void EclipseReader::read(Lexer &lexer, const std::string &path)
 {
+  // What follows a deck changes its finished rock, wherever the deck stopped.
+  if (ended_ || section_ != Section::rock) box_.reset();
+  field_.merge_multipliers();
   section_ = Section::rock;
   ended_ = false;
   read_file(lexer, path);
@@ -121,7 +130,7 @@ void EclipseReader::read_file(Lexer &lexer, const std::string &path)
   includes_.enter(path);
   while (lexer.token().kind != Token::Kind::end && lexer.token().word() != "ENDINC") {
     try {
-      if (lexer.token().is_item()) read_keyword(lexer); // a stray "/" means nothing
+      if (!is_ornament(lexer.token())) read_keyword(lexer);
     } catch (const RockError &) {
       if (!refusals_.any()) throw;
       lexer.skip_line(); // the error may follow from what was refused, and there may be more to refuse

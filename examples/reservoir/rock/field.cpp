@@ -68,7 +68,6 @@ void RockField::set(Property property, const Triple &cell, const Entry &entry)
     fail(entry.place, text(name_of(property), " of cell ", cell_text(cell), " is ", entry.value, ", which is ", cause));
   };
   if (!std::isfinite(entry.value)) refuse("not finite");
-  if (entry.value < 0 && property != Property::tops && !holds_regions(property)) refuse("negative");
   if (property == Property::actnum && entry.value != 0 && entry.value != 1) refuse("neither 0 nor 1");
   auto &values = entries_.at(static_cast<std::size_t>(property));
   if (values.empty()) values.resize(cell_count(size_));
@@ -88,6 +87,17 @@ void RockField::settle_multipliers()
     for_each_cell({{}, size_}, [&](const Triple &cell) { products.push_back(multiplier(property, cell)); });
     settled_.at(static_cast<std::size_t>(property)) = std::move(products);
     set_all(property, {});
+  }
+}
+
+void RockField::merge_multipliers()
+{
+  for (const Property property : multipliers) {
+    auto &settled = settled_.at(static_cast<std::size_t>(property));
+    if (settled.empty()) continue;
+    for_each_cell({{}, size_},
+                  [&](const Triple &cell) { settled[cell_offset(size_, cell)] = multiplier(property, cell); });
+    set_all(property, std::exchange(settled, {}));
   }
 }
 

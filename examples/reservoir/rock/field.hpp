@@ -93,6 +93,8 @@ public:
 
   // Multipliers that are given from now on multiply those given so far, as EDIT's do.
   void settle_multipliers();
+  // Undoes that: the products become the values that later keywords replace or change.
+  void merge_multipliers();
 
   // The files' units of length and of pore volume, in m and m3.
   void set_units(double length, double volume) { units_ = {length, volume}; }
@@ -139,6 +141,7 @@ private:
   [[nodiscard]] double porosity(const Triple &cell) const;
   [[nodiscard]] std::optional<Removal> removal_of(const Triple &cell) const;
   void remove_small_cells();
+  void check_signs() const;
   void check_activity() const;
   void check_pinch() const;
   void check_permeability(Property property) const;

@@ -30,6 +30,20 @@ void RockField::remove_small_cells()
   too_small_ = std::move(too_small);
 }
 
+// Exports mark the cells that ACTNUM removes with values such as -999, and MINVALUE may follow an ADD.
+void RockField::check_signs() const
+{
+  for (std::size_t n = 0; n < property_names.size(); ++n) {
+    const auto property = static_cast<Property>(n);
+    if ((!has(property) && settled_.at(n).empty()) || property == Property::tops || holds_regions(property)) continue;
+    for_each_cell({{}, size_}, [&](const Triple &cell) {
+      if (const Entry entry = multiplier(property, cell); entry.value < 0 && is_active(cell))
+        fail(entry.place,
+             text(name_of(property), " of cell ", cell_text(cell), " is ", entry.value, ", which is negative"));
+    });
+  }
+}
+
 void RockField::check_activity() const
 {
   bool any_active = false;
@@ -111,6 +125,7 @@ void RockField::finish(double uniform_porosity, const std::optional<CellSize> &u
     throw RockError(text(names, ": no porosity is given; it needs PORO, a file like SPE10's spe_phi.dat, or a uniform "
                                 "value from -reservoir_porosity"));
 
+  check_signs();
   geometry_ = find_geometry(*this, uniform_size, assumptions_);
   corner_points = {};
   if (length_unit() != 1)
