@@ -5,9 +5,9 @@ add_library(reservoir_model STATIC
             fluid/peng_robinson.cpp fluid/viscosity.cpp
             flow/cpr.cpp flow/flow.cpp flow/grid.cpp flow/jacobian.cpp flow/wells.cpp
             output/checkpoint.cpp output/hdf5_file.cpp output/results.cpp
-            run/command_line.cpp run/failure.cpp run/file_names.cpp run/help.cpp run/mass_balance.cpp
-            run/pressure_correction.cpp run/report.cpp run/settings.cpp run/simulate.cpp run/simulation.cpp
-            run/step_control.cpp run/tolerance.cpp)
+            run/arguments.cpp run/command_line.cpp run/failure.cpp run/file_names.cpp run/help.cpp
+            run/mass_balance.cpp run/pressure_correction.cpp run/report.cpp run/settings.cpp run/simulate.cpp
+            run/simulation.cpp run/step_control.cpp run/tolerance.cpp)
 target_include_directories(reservoir_model PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}")
 target_link_libraries(reservoir_model PUBLIC reservoir_rock reservoir_xdmf newtonpod newtonpod::hdf5)
 # No function that passes a vector register crosses a library boundary, so the note on that ABI does not apply.

@@ -52,8 +52,9 @@ def reservoir(build, run, tmp_path):
 @pytest.fixture
 def refusal(build, run):
     """refusal("-option value", ..., ranks=1) expects the program to fail, and gives its one line of explanation."""
-    def refuse(*options, ranks=1):
-        result = run(build.program("reservoir"), *words(options), ranks=ranks if ranks > 1 else None, check=False)
+    def refuse(*options, ranks=1, env=None):
+        result = run(build.program("reservoir"), *words(options), ranks=ranks if ranks > 1 else None, check=False,
+                     env=env)
         lines = [line for line in result.stderr.splitlines() if line.startswith("reservoir: ")]
         assert result.returncode == 1 and len(lines) == 1, result.stdout + result.stderr
         return lines[0]

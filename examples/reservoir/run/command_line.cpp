@@ -1,11 +1,12 @@
 #include "command_line.hpp"
 
+#include "../output/hdf5_file.hpp"
 #include "../owned.hpp"
 #include "../rock/error.hpp"
 #include "../spelling.hpp"
+#include "arguments.hpp"
 
 #include <algorithm>
-#include <cctype>
 #include <map>
 #include <utility>
 
@@ -14,44 +15,9 @@ namespace reservoir
 namespace
 {
 
-// An option of the command line with all the words up to the next one. The first has no name.
-struct Argument {
-  std::string name; // in lower case, as PETSc compares them
-  std::vector<std::string> words;
-};
-
 bool is_one_of(const std::string &word, std::initializer_list<const char *> names)
 {
   return std::find(names.begin(), names.end(), word) != names.end();
-}
-
-std::string lower_case(std::string word)
-{
-  for (char &character : word) character = static_cast<char>(std::tolower(static_cast<unsigned char>(character)));
-  return word;
-}
-
-std::string joined(const std::vector<std::string> &words, const char *separator)
-{
-  std::string result;
-  for (const std::string &word : words) result += (&word == words.data() ? "" : separator) + word;
-  return result;
-}
-
-PetscErrorCode get_arguments(std::vector<Argument> &arguments)
-{
-  int count = 0;
-  char **words = nullptr;
-  PetscFunctionBeginUser;
-  PetscCall(PetscGetArgs(&count, &words));
-  arguments.assign(1, {});
-  for (int n = 1; n < count; ++n) {
-    PetscBool option = PETSC_FALSE;
-    PetscCall(PetscOptionsValidKey(words[n], &option));
-    if (option) arguments.push_back({lower_case(words[n]), {}});
-    else arguments.back().words.emplace_back(words[n]);
-  }
-  PetscFunctionReturn(success);
 }
 
 // "a," "b" gives "a,b".
@@ -68,11 +34,11 @@ std::string as_list(std::vector<std::string> words)
 // Empty if each word is the value of its option.
 std::string complaint_about(const Argument &argument)
 {
-  const auto &[name, words] = argument;
+  const auto &[name, words, source] = argument;
   const std::size_t values = name.empty() || name == "-prefix_pop" ? 0 : 1;
   if (words.size() <= values) return "";
   const std::string &stray = words[values];
-  const std::string start = text("'", stray, "' belongs to no option; ");
+  const std::string start = text("'", stray, source.empty() ? "'" : "' in ", source, " belongs to no option; ");
   // Word processors and web pages turn a hyphen into a dash or a minus sign.
   if (stray.rfind("\xE2\x80", 0) == 0 || stray.rfind("\xE2\x88\x92", 0) == 0)
     return start + "type options with a plain '-', and quotes with a plain \"";
@@ -86,6 +52,41 @@ std::string complaint_about(const Argument &argument)
               " takes one value, which needs quotes if it has blanks. To read rock from a file, write "
               "-reservoir_rock ",
               stray);
+}
+
+// Gives the first mistake that stops the run, and adds the lesser ones to `warnings`.
+std::string find_mistake(const std::vector<Argument> &arguments, std::vector<std::string> &warnings)
+{
+  std::map<std::string, const Argument *> latest;
+  std::string prefix;
+  for (const Argument &argument : arguments) {
+    if (std::string complaint = complaint_about(argument); !complaint.empty()) return complaint;
+    const std::string &name = argument.name, value = joined(argument.words, "");
+    // PETSc takes these as not given.
+    if (value.empty() && is_one_of(name, {"-ts_dt", "-ts_time_step", "-ts_max_time", "-ts_max_steps", "-ts_type",
+                                          "-snes_type", "-ksp_type", "-pc_type"}))
+      warnings.push_back(text(name, " has no value, and so no effect"));
+    if (name.rfind("-prefix_p", 0) == 0) prefix = value;
+    if (name.rfind("-options_", 0) == 0 || name.rfind("-prefix_p", 0) == 0) continue; // these add up
+
+    const Argument *before = std::exchange(latest[prefix + name], &argument);
+    const std::string earlier = before ? joined(before->words, "") : value;
+    if (earlier == value) continue;
+    if (before->source != argument.source) {
+      // Options files are there to be overridden, but an input file is not dropped without a word.
+      if (is_one_of(name, {"-reservoir_rock", "-reservoir_wells"}))
+        warnings.push_back(text(name, " ", value, " replaces ", earlier, " from ",
+                                before->source.empty() ? "the command line" : before->source));
+      continue;
+    }
+    const std::string twice = text(name, " is given twice", argument.source.empty() ? "" : " in ", argument.source);
+    if (name == "-reservoir_rock")
+      return text(twice, "; to read both, write -reservoir_rock ", as_list({earlier, value}));
+    if (name == "-reservoir_wells")
+      return text(twice, "; put the lines of ", earlier, " and ", value, " into one file");
+    warnings.push_back(text(twice, ": '", value, "' replaces '", earlier, "'"));
+  }
+  return "";
 }
 
 PetscErrorCode get_unused_options(std::vector<std::string> &unused)
@@ -120,37 +121,10 @@ PetscErrorCode warn(MPI_Comm comm, const std::string &message)
 
 PetscErrorCode check_arguments(MPI_Comm comm)
 {
-  std::vector<Argument> arguments;
-  std::map<std::string, std::string> values;
+  std::vector<std::string> warnings;
   PetscFunctionBeginUser;
-  PetscCall(get_arguments(arguments));
-  std::string prefix;
-  for (const Argument &argument : arguments) {
-    const std::string complaint = complaint_about(argument), value = joined(argument.words, "");
-    PetscCheck(complaint.empty(), comm, PETSC_ERR_USER_INPUT, "%s", complaint.c_str());
-    if (argument.name.rfind("-prefix_p", 0) == 0) prefix = value;
-    if (argument.name.rfind("-options_", 0) == 0 || argument.name.rfind("-prefix_p", 0) == 0) continue; // these add up
-
-    const std::string earlier = std::exchange(values.try_emplace(prefix + argument.name, value).first->second, value);
-    if (earlier == value) continue;
-    PetscCheck(argument.name != "-reservoir_rock", comm, PETSC_ERR_USER_INPUT,
-               "-reservoir_rock is given twice; to read both, write -reservoir_rock %s",
-               as_list({earlier, value}).c_str());
-    PetscCheck(argument.name != "-reservoir_wells", comm, PETSC_ERR_USER_INPUT,
-               "-reservoir_wells is given twice; put the lines of %s and %s into one file", earlier.c_str(),
-               value.c_str());
-    PetscCall(warn(comm, text(argument.name, " is given twice: '", value, "' replaces '", earlier, "'")));
-  }
-  PetscFunctionReturn(success);
-}
-
-PetscErrorCode get_option_files(std::vector<std::string> &paths)
-{
-  std::vector<Argument> arguments;
-  PetscFunctionBeginUser;
-  PetscCall(get_arguments(arguments));
-  for (const auto &[name, words] : arguments)
-    if (name.rfind("-options_file", 0) == 0) paths.insert(paths.end(), words.begin(), words.end());
+  PetscCall(on_first_rank(comm, [&] { return find_mistake(typed_options().arguments, warnings); }));
+  for (const std::string &warning : warnings) PetscCall(warn(PETSC_COMM_SELF, warning));
   PetscFunctionReturn(success);
 }
 

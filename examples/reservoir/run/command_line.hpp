@@ -4,7 +4,6 @@
 #include <petscsys.h>
 
 #include <string>
-#include <vector>
 
 namespace reservoir
 {
@@ -13,10 +12,8 @@ namespace reservoir
 PetscErrorCode warn(MPI_Comm comm, const std::string &message);
 
 // Refuses a word that belongs to no option, and a second list of input files. Warns of other options that come twice.
+// Options files and PETSC_OPTIONS are held to the same rules.
 PetscErrorCode check_arguments(MPI_Comm comm);
-
-// The files that the command line names with -options_file and its kin.
-PetscErrorCode get_option_files(std::vector<std::string> &paths);
 
 // Once the program has read its own options: refuses a -reservoir_ option that it lacks, and warns of a misspelt
 // prefix.

@@ -3,7 +3,7 @@
 #include "../output/hdf5_file.hpp"
 #include "../rock/error.hpp"
 #include "../xdmf.hpp"
-#include "command_line.hpp"
+#include "arguments.hpp"
 
 #include <filesystem>
 #include <sstream>
@@ -41,20 +41,20 @@ std::vector<NamedFile> own_outputs(const Settings &settings)
   return outputs;
 }
 
-// PETSc's views and monitors take "type:file:format".
-PetscErrorCode add_viewer_files(std::vector<NamedFile> &outputs)
+// PETSc's views and monitors take "type:file:format", or "draw:type:file". A few of its options take a bare name.
+void add_petsc_outputs(std::vector<NamedFile> &outputs)
 {
-  char *all = nullptr;
-  PetscFunctionBeginUser;
-  PetscCall(PetscOptionsGetAll(nullptr, &all));
-  std::istringstream options(all);
-  PetscCall(PetscFree(all));
-  for (std::string option, word; options >> word; option = word) {
-    const std::size_t colon = word.find(':');
-    if (colon != std::string::npos && option.rfind("-reservoir_", 0) != 0 && option.rfind('-', 0) == 0)
-      outputs.push_back({option, word.substr(colon + 1, word.find(':', colon + 1) - colon - 1)});
+  for (const auto &[name, words, source] : options_in_force()) {
+    if (name.rfind("-reservoir_", 0) == 0) continue;
+    const std::string value = joined(words, " ");
+    if (name == "-citations" || name.find("_filename") != std::string::npos)
+      outputs.push_back({name, expanded_path(value)});
+    std::istringstream parts(value);
+    std::string type, file;
+    std::getline(parts, type, ':');
+    if (type == "draw") std::getline(parts, type, ':');
+    if (std::getline(parts, file, ':')) outputs.push_back({name, expanded_path(file)});
   }
-  PetscFunctionReturn(success);
 }
 
 std::string find_clash(const Settings &settings, const std::vector<NamedFile> &inputs,
@@ -90,13 +90,13 @@ PetscErrorCode check_file_names(MPI_Comm comm, const Settings &settings, const s
   std::vector<NamedFile> inputs{{"-reservoir_wells", settings.well_file},
                                 {"-reservoir_restart", settings.restart},
                                 {"-reservoir_compare", settings.compare}};
-  std::vector<std::string> option_files;
   PetscFunctionBeginUser;
-  PetscCall(get_option_files(option_files));
-  for (const std::string &path : option_files) inputs.push_back({"-options_file", path});
   for (const std::string &path : rock_files) inputs.push_back({"-reservoir_rock", path});
-  PetscCall(add_viewer_files(outputs));
-  PetscCall(on_first_rank(comm, [&] { return find_clash(settings, inputs, outputs); }));
+  PetscCall(on_first_rank(comm, [&] {
+    for (const std::string &path : typed_options().files) inputs.push_back({"-options_file", path});
+    add_petsc_outputs(outputs);
+    return find_clash(settings, inputs, outputs);
+  }));
 
   for (const std::string &path : {settings.output, settings.checkpoint})
     if (!path.empty()) PetscCall(Hdf5File::check_writable(comm, path));
