@@ -1,6 +1,7 @@
 """No argument is dropped in silence, and no input is overwritten."""
 import os
 import pathlib
+import re
 
 import pytest
 
@@ -40,7 +41,7 @@ def test_a_word_that_would_be_dropped_is_refused_with_the_right_spelling(refusal
     ("-resevoir_output out.h5", "-resevoir_output is not used"),
     ("-pc_cpr_lag 20", "-pc_cpr_lag was not used"),
     ("-pc_type lu -pc_type cpr", "-pc_type is given twice: 'cpr' replaces 'lu'"),
-    ("-ts_dt", "-ts_dt has no value"),
+    ("-ts_max_time", "-ts_max_time has no value"),
     ("-reservoir_output_interval 2", "no effect without -reservoir_output"),
 ])
 def test_an_option_without_effect_gets_one_warning(reservoir, arguments, warning):
@@ -79,7 +80,8 @@ def test_cpr_is_viewed_under_its_own_name(reservoir):
 
 def test_petsc_help_lists_the_options_of_cpr(build, run):
     text = run(build.program("reservoir"), "-reservoir_grid", "2,2", "-help").stdout
-    assert all(f"  {name} <" in text for name in ("-pc_cpr_lag", "-cpr_pressure_pc_type", "-cpr_smoother_pc_type"))
+    listed = set(re.findall(r"^  (-\w+):? <", text, re.MULTILINE))
+    assert listed >= {"-pc_cpr_lag", "-cpr_pressure_pc_type", "-cpr_smoother_pc_type"}
 
 
 @pytest.mark.parametrize("output", ["-reservoir_output", "-reservoir_checkpoint"])
