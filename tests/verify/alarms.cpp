@@ -76,9 +76,22 @@ TEST(Verification, Glue)
   expectAlarmOnlyWithoutSafeguards(membraneUnderGlue(), "");
 }
 
-TEST(Verification, Column)
+// Whether a run without safeguards jumps to the wrong side depends on where its steps meet the buckling load.
+TEST(Verification, ColumnOnTheWrongSide)
 {
-  expectAlarmOnlyWithoutSafeguards(column(3e-4, 310), "-snes_linesearch_type basic" + harness::directSolver());
+  const std::string guarded = "-snes_linesearch_type basic" + harness::directSolver();
+  int mended = 0;
+  for (const Model &model : {column(1e-3, 73), column(1e-3, 82), column(3e-4, 124), column(3e-4, 287)}) {
+    const PetscReal newtons = run(model, guarded + " -snes_type newtonls").path.back()[21]; // the middle's deflection
+    std::vector<bool> alarms;
+    for (const std::string &options : {guarded + unguarded, guarded}) {
+      const Verified result = verified(model, options);
+      alarms.push_back(result.says("verdict: the answers DIFFER"));
+      EXPECT_EQ(alarms.back(), std::abs(result.outcome.path.back()[21] / newtons - 1) > 0.1) << result.report;
+    }
+    mended += alarms[0] && !alarms[1];
+  }
+  EXPECT_GT(mended, 0);
 }
 
 // The penalty rows hide the error of an inexact linear solve from newtonls.

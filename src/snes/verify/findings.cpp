@@ -8,6 +8,7 @@ namespace
 {
 
 constexpr PetscLogDouble shortestTime = 0.05; // one interruption by the system would outweigh less
+constexpr PetscReal noticeable = 1e-6;        // a smaller difference needs no explanation
 
 // The reports that this rank still has to print. A solver may outlive static objects, so this is never destroyed.
 struct Pending {
@@ -122,7 +123,7 @@ PetscErrorCode Findings::printCaveats() const
       {lostSystem, "newtonpod's Jacobian and preconditioner could not be put back, which changes its work"}};
   for (const auto &[count, text] : caveats)
     if (count > 0) SAY("  note: in %" PetscInt_FMT " solve%s %s\n", count, plural(count), text);
-  if (rivalError_ > 0)
+  if (rivalError_ > 0 && totals.largest_difference > noticeable)
     SAY("  note: newtonls itself is off by about %.1e at these tolerances. Tighten them for a sharper check\n",
         static_cast<double>(rivalError_));
   return PETSC_SUCCESS;
