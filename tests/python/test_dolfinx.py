@@ -24,7 +24,7 @@ def test_every_field_agrees_with_newtonls_for_fewer_jacobians(python, matrix, so
 @pytest.mark.parametrize("matrix, ranks", [("mixed", 1), ("nested", 2)])
 def test_verification_names_the_fields_of_the_split(python, matrix, ranks):
     output = python(*EXAMPLE, "--matrix", matrix, "--fieldsplit", ranks=ranks,
-                    env={"PETSC_OPTIONS": "-snes_newtonpod_verify 8"}).stdout
+                    env={"PETSC_OPTIONS": "-pile_snes_newtonpod_verify 8"}).stdout
     for field in "temperature", "oxygen":
         assert printed(output, f"    in field {field}") < 1e-6
     assert "the answers agree" in output and "note:" not in output
