@@ -33,8 +33,9 @@ void SpotChecks::record(bool passed)
 void SpotChecks::notePrediction(PetscReal reduction)
 {
   constexpr PetscReal surprise = 10, negligible = 0.01;
-  const PetscReal last = std::exchange(lastReduction_, reduction);
-  if (reduction < negligible || reduction < surprise * last || !suspecting_.allows()) return;
+  const PetscReal last = std::exchange(lastReduction_, std::max(reduction, PETSC_MACHINE_EPSILON));
+  if (last == 0) wait_ = 0;
+  if (last == 0 || reduction < negligible || reduction < surprise * last || !suspecting_.allows()) return;
   suspecting_.record(false); // had it been right, there would be no further prediction
   wait_ = 0;
 }

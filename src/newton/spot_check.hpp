@@ -25,7 +25,8 @@ public:
   bool wantsJacobian(PetscInt age) const { return suspect_ || age >= longestInterval / 2; }
   // Takes the step with the Jacobian at hand. It may lower the aim, or end the solve as a failure.
   PetscErrorCode make(Iteration &iteration, Accuracy &accuracy, StepFinder &finder);
-  // A prediction that leaves far more of the residual than the last one did may have run into something.
+  // The first prediction is checked. So is one that leaves far more of the residual than the last, since it may have
+  // run into something.
   void notePrediction(PetscReal reduction);
 
 private:
@@ -34,8 +35,8 @@ private:
   static constexpr PetscInt longestInterval = 16;
   PetscInt wait_ = 2, interval_ = 1;
   bool made_ = false;
-  bool suspect_ = true; // of keeping state
-  PetscReal lastReduction_ = 1;
+  bool suspect_ = true;         // of keeping state
+  PetscReal lastReduction_ = 0; // until the first prediction
   Backoff suspecting_;
 };
 
