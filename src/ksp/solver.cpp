@@ -63,7 +63,7 @@ PetscErrorCode Solver::solveReduced(KSP ksp, Subspace &subspace, PetscReal price
   Subspace::Guess guess;
   PetscCall(subspace.improveGuess(ksp, guess));
   PetscInt iterations = 0;
-  PetscReal first = 0;
+  PetscReal first = 0, reduction = 1;
   if (guess.columns > 0) {
     const PetscReal asked = host::askedReduction(ksp);
     const host::Demand demand{guess.remainder > asked ? asked / guess.remainder : 1,
@@ -71,17 +71,19 @@ PetscErrorCode Solver::solveReduced(KSP ksp, Subspace &subspace, PetscReal price
     PetscCall(
         iterate(ksp, {false, subspace.remainder(), subspace.rows(), subspace.doubtAboutNorm(ksp)}, demand, first));
     iterations = valueOf(KSPGetIterationNumber, ksp);
-    if (converged(ksp)) columns = guess.columns;
+    if (first > 0) reduction = valueOf(KSPGetResidualNorm, ksp) / first;
+    bool usable = converged(ksp);
+    if (usable && guess.uneven) PetscCall(subspace.keepLeftover(ksp, usable));
+    if (usable) columns = guess.columns;
   }
   if (columns == 0) {
     subspace.economy.recordLoss(price + iterations);
     return PETSC_SUCCESS;
   }
-  const PetscReal reduction = first > 0 ? valueOf(KSPGetResidualNorm, ksp) / first : 1;
   const PetscReal share = std::min<PetscReal>(1, digits(reduction) / digits(host::askedReduction(ksp)));
   subspace.economy.recordReduced(price, iterations, share);
   statistics.reduced_solves += iterations == 0;
-  return guess.leftover > 0 ? subspace.keepLeftover(ksp) : PETSC_SUCCESS;
+  return PETSC_SUCCESS;
 }
 
 // Solves from the host's guess, as the KSP that newtonpod replaces would.

@@ -64,7 +64,7 @@ void Subspace::clear()
   economy = {};
   scales_ = {};
   rows_.makePlain();
-  leftover_ = 0;
+  leftover_ = plainLeftover_ = 0;
   uneven_ = false;
 }
 
@@ -161,19 +161,22 @@ PetscErrorCode Subspace::findLeftover(KSP ksp, PetscReal &share)
 
 PetscErrorCode Subspace::learnLeftover(KSP ksp)
 {
-  if (leftover_ >= largestLeftover) return PETSC_SUCCESS;
+  if (leftover_ >= largestLeftover && !uneven_) return PETSC_SUCCESS;
   PetscReal share = 0;
   PetscCall(findLeftover(ksp, share));
   leftover_ = std::clamp(leftoverMargin * share, leftover_, largestLeftover);
+  plainLeftover_ = std::max(share, plainLeftover_);
   return PETSC_SUCCESS;
 }
 
 // A residual that is near enough stays, since stretching might cancel it. The sign alternates, so that nothing adds up
 // over a long run.
-PetscErrorCode Subspace::keepLeftover(KSP ksp)
+PetscErrorCode Subspace::keepLeftover(KSP ksp, bool &usable)
 {
+  constexpr PetscReal worse = 10, noDescent = 0.1;
   PetscReal share = 0;
   PetscCall(findLeftover(ksp, share));
+  usable = share <= 1 || share <= std::min(worse * plainLeftover_, noDescent / host::askedReduction(ksp));
   if (2 * share >= leftover_) return PETSC_SUCCESS;
   lengthens_ = !lengthens_;
   return host::stretchSolution(ksp, lengthens_ ? leftover_ : -leftover_);
@@ -193,7 +196,8 @@ PetscErrorCode Subspace::improveGuess(KSP ksp, Guess &guess)
   PetscBool stored = PETSC_FALSE;
   PetscCall(isStored(a.matrix, stored));
   PetscCall(weighRows(a, rhs, x));
-  guess.leftover = rhs == b && uneven_ ? leftover_ : 0;
+  guess.uneven = rhs == b && uneven_;
+  guess.leftover = guess.uneven ? leftover_ : 0;
   if (projection_.describes(a.matrix) && !stored) PetscCall(projection_.verify(a));
   PetscCall(projection_.update(a, window, {}));
 

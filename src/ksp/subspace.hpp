@@ -18,6 +18,7 @@ public:
     PetscInt columns = 0;    // of the basis; 0 if the guess is still the host's
     PetscReal remainder = 1; // its residual over the right-hand side, both weighted
     PetscReal leftover = 0;  // the share of the tolerance that the largest rows should keep as a residual
+    bool uneven = false;     // whether there are such rows
   };
 
   explicit Subspace(bool transposed) : transposed_(transposed) {}
@@ -31,8 +32,9 @@ public:
   PetscErrorCode improveGuess(KSP ksp, Guess &guess);
   // Learns from a plain solve, from a zero guess, how much residual the method leaves. It takes at most one product.
   PetscErrorCode learnLeftover(KSP ksp);
-  // Gives a solution that came from a guess with a leftover at least half of that residual.
-  PetscErrorCode keepLeftover(KSP ksp);
+  // Gives a solution that came from a guess with a leftover at least half of that residual. It is not `usable` if its
+  // largest rows, which a preconditioned norm overlooks, keep far more than plain solves leave there.
+  PetscErrorCode keepLeftover(KSP ksp, bool &usable);
   // `ksp` may have no matrix yet.
   PetscErrorCode add(KSP ksp, Vec snapshot);
 
@@ -54,9 +56,9 @@ private:
   Scales scales_;
   MatrixVersion measured_; // the last that scales_ was told of
   Norm rows_;
-  PetscReal leftover_ = 0;
-  bool uneven_ = false;    // the rows, when they were last weighed
-  bool lengthens_ = false; // the last stretch
+  PetscReal leftover_ = 0, plainLeftover_ = 0; // to keep, and the most that a plain solve has left
+  bool uneven_ = false;                        // the rows, when they were last weighed
+  bool lengthens_ = false;                     // the last stretch
   Reals wanted_;
   Projection projection_;
   OwnedVec work_, residual_, rhs_;

@@ -8,6 +8,7 @@
 #include "harness/dice.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace promise
 {
@@ -89,6 +90,42 @@ TEST(LinearSolves, UnevenRows)
       for (const std::string &solver : solvers)
         expectPromiseOfKsp(model, solver + (linear ? oneLinearSolve : newton), exact);
     }
+}
+
+// A preconditioned norm does not see what a guess leaves in these rows, but the line search does.
+TEST(LinearSolves, StepsStayDescentDirectionsUnderAHugePenalty)
+{
+  using harness::ok;
+  constexpr PetscInt size = 60;
+  constexpr PetscReal penalty = 1e12;
+  const harness::Options options("-pc_type jacobi" + ownKsp());
+  const harness::Options::Scope scope(options);
+  harness::Owned<Mat> matrix;
+  harness::Owned<Vec> x;
+  harness::Owned<Vec> b;
+  harness::Owned<KSP> ksp;
+  ok(MatCreateAIJ(PETSC_COMM_WORLD, PETSC_DECIDE, PETSC_DECIDE, size, size, 3, nullptr, 1, nullptr, matrix.out()));
+  ok(MatCreateVecs(matrix, x.out(), b.out()));
+  harness::forEachEntry(x, [&](PetscInt i, PetscScalar &) {
+    ok(MatSetValue(matrix, i, i, i == 0 ? penalty : 2.2, INSERT_VALUES));
+    for (const PetscInt j : {i - 1, i + 1})
+      if (j >= 0 && j < size) ok(MatSetValue(matrix, i, j, -1, INSERT_VALUES));
+  });
+  ok(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
+  ok(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
+  ok(KSPCreate(PETSC_COMM_WORLD, ksp.out()));
+  ok(KSPSetOperators(ksp, matrix, matrix));
+  ok(KSPSetFromOptions(ksp));
+
+  const harness::Owned<Vec> residual = harness::copyOf(b);
+  for (int solve = 0; solve < 6; ++solve) { // only the first moves the boundary
+    harness::forEachEntry(b, [&](PetscInt i, PetscScalar &value) {
+      value = i == 0 ? penalty * (solve == 0) : std::cos(0.01 * solve * static_cast<PetscReal>(i));
+    });
+    ok(KSPSolve(ksp, b, x));
+    ok(MatResidual(matrix, b, x, residual));
+    EXPECT_LE(harness::norm(residual), 0.1 * harness::norm(b)) << "in solve " << solve;
+  }
 }
 
 TEST(LinearSolves, UnevenRowsStillGain)
