@@ -12,6 +12,8 @@ namespace
 
 // Extra iterations that have levelled off never exceed their average, though a new build might end them for good.
 constexpr PetscReal mostExtraBuilds = 4;
+// Fewer iterations for each digit mark a direct solver.
+constexpr PetscReal directRate = 0.2;
 
 } // namespace
 
@@ -117,7 +119,9 @@ void Preconditioner::record(const LinearSystem &system, PetscInt iterations, Pet
   const PetscReal extra = std::max<PetscReal>(0, iterations - expectedIterations(reduction));
   extraSum_ += extra;
   ++solves_;
-  extraLately_ += (extra - extraLately_) / std::min<PetscInt>(solves_, 4 + solves_ / 4);
+  // A direct solver needs one iteration when it is new, so its extra ones are no noise, and need less smoothing.
+  const PetscInt span = (iterationsPerDigit_ < directRate ? 1 : 4) + solves_ / 4;
+  extraLately_ += (extra - extraLately_) / std::min(solves_, span);
   if (drift_ >= reach_) overreaching_.record(extra < buildCost());
   const bool aboveAverage = extraLately_ * (solves_ + 1) > buildCost() + extraSum_;
   if (!aboveAverage && extraSum_ <= mostExtraBuilds * buildCost()) return;
