@@ -25,6 +25,8 @@ public:
   void moved(PetscReal distance);
   // Notes that a solve gave up on it. The next full step rebuilds it, unless the user's lag forbids that.
   void failed();
+  // The same, for a matrix that is known to be far from the one it was built from.
+  void expire() { expired_ = true; }
   // Forgets what was measured on another problem.
   void reset();
 

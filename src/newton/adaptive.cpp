@@ -200,6 +200,7 @@ bool Adaptive::mustRetrace(PetscReal length)
   if (!path_.strays(length)) return false;
   if (std::exchange(predicted_, false) && steps_ == 1) {
     path_ = {};
+    policy_.refutePrediction();
     mode_.askForFreshFullStep(settings_.guarded());
   } else if (settings_.guarded() && history_.earlierSolves() > 0) {
     mode_.takeCare(Reason::strayed);
@@ -207,6 +208,7 @@ bool Adaptive::mustRetrace(PetscReal length)
   } else {
     return false;
   }
+  if (jacobian_.age() == 0) preconditioner_.expire(); // it may belong to the path that is left
   smallestResidual_ = PETSC_MAX_REAL;
   return true;
 }

@@ -24,11 +24,12 @@ void Policy::beginSolve(bool exactSolves)
   exactSolves_ = exactSolves;
   steps_ = freshSteps_ = 0;
   projects_ = projecting_.allows();
-  projectionJudged_ = offered_ = experiment_ = false;
+  projectionJudged_ = offered_ = experiment_ = refuted_ = false;
 }
 
 bool Policy::triesPrediction()
 {
+  if (!predicting_.allows()) return false;
   const bool inDoubt = !habitIsToPredict_ || (habitsCost_ >= doubtfulCost && predictionLeft_ > doubtfulShare);
   offered_ = true;
   experiment_ = habitsCost_ > 0 && inDoubt && experimenting_.allows();
@@ -38,6 +39,7 @@ bool Policy::triesPrediction()
 void Policy::endSolve(SNESConvergedReason reason, PetscInt callbacks)
 {
   if (reason < 0) callbacks = PETSC_MAX_INT;
+  if (offered_) predicting_.record(!refuted_);
   if (experiment_) {
     const bool cheaper = callbacks < habitsCost_;
     experimenting_.record(cheaper);
@@ -104,7 +106,8 @@ void Policy::recordProjection(bool paid)
 bool Policy::wantsSnapshots() const
 {
   constexpr int runUp = 6;
-  return projecting_.wait() <= runUp || (offered_ && (habitIsToPredict_ || experimenting_.wait() <= runUp));
+  return projecting_.wait() <= runUp ||
+         ((offered_ || predicting_.wait() > 0) && (habitIsToPredict_ || experimenting_.wait() <= runUp));
 }
 
 } // namespace newtonpod

@@ -36,6 +36,7 @@ public:
   // Whether to take a prediction that is on offer.
   bool triesPrediction();
   void recordPrediction(PetscReal shareLeft) { predictionLeft_ = shareLeft; }
+  void refutePrediction() { refuted_ = true; }
   // Whether a step with the kept Jacobian should end the solve, which leaves nothing for a prediction to gain.
   bool isLinear(PetscReal residual) const { return carriedError_ > 0 && carriedError_ * residual < target_; }
 
@@ -70,9 +71,10 @@ private:
 
   // Now and then a solve does the opposite of the habit, and the cheaper way becomes the habit.
   Backoff experimenting_;
+  Backoff predicting_;      // fails when a prediction has to be undone
   PetscInt habitsCost_ = 0; // of the last solve, if that followed the habit
   PetscReal predictionLeft_ = 1;
-  bool habitIsToPredict_ = true, offered_ = false, experiment_ = false;
+  bool habitIsToPredict_ = true, offered_ = false, experiment_ = false, refuted_ = false;
 };
 
 } // namespace newtonpod
