@@ -3,7 +3,7 @@
 Importing this package registers the SNES and KSP types "newtonpod". It does not start PETSc, so it may come before or
 after petsc4py.init(). `python -m newtonpod script.py` runs a script with newtonpod in place of newtonls.
 """
-from . import _library, _startup
+from . import _library, _notes, _startup
 from ._library import WrongPETScError
 from ._reports import (KSPStatistics, Reason, SNESStatistics, Verification, Work, reasons, set_verify, statistics,
                        verification)
@@ -22,3 +22,4 @@ def set_everywhere(on: bool = True) -> None:
 
 _startup.watch()
 _startup.after_start(lambda: _library.call("NewtonPODInitializePackage"))
+_startup.after_start(_notes.warn_of_unseen_options)

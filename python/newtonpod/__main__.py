@@ -11,6 +11,7 @@ After options, put -- before a script whose name does not end in .py.
 """
 from __future__ import annotations
 
+import atexit
 import builtins
 import os
 import pkgutil
@@ -21,7 +22,7 @@ import types
 from importlib.machinery import SourceFileLoader
 from typing import NoReturn
 
-from . import __version__, _library, _startup
+from . import __version__, _library, _notes, _startup
 
 
 def refuse(message: str) -> NoReturn:
@@ -38,19 +39,6 @@ def split(words: list[str]) -> tuple[list[str], list[str]]:
         if word == "-m" or not (word.startswith("-") or may_be_value):
             return words[:index], words[index:]
     return words, []
-
-
-def warn_of_unseen_options(arguments: list[str]) -> None:
-    """Options of ours that follow the script are the script's, which need not hand them to PETSc."""
-    from petsc4py import PETSc
-    names = [word for word in arguments if re.fullmatch(r"-(?=[a-zA-Z])\w*newtonpod_\w+", word)]
-    if not names or PETSc.COMM_WORLD.rank != 0:
-        return
-    seen = PETSc.Options().getAll()
-    for name in names:
-        if name[1:] not in seen:
-            print(f"newtonpod: the script has not handed {name} to PETSc. Put it before the script's name.",
-                  file=sys.stderr)
 
 
 def run_script(script: str) -> None:
@@ -90,10 +78,10 @@ def main() -> None:
     options, command = split(sys.argv[1:])
     if command in ([], ["-m"]):
         refuse(f"no script was named\n{__doc__}")
+    _startup.launched = True
     _startup.options += ["-newtonpod_everywhere", *options]
     # Entered as by -dll_append, the library says at the end if no solver has used it.
     _startup.after_start(lambda: _library.call("PetscDLLibraryRegister_newtonpod"))
-    _startup.after_start(lambda: warn_of_unseen_options(command))
     hide_own_frames()
     if command[0] == "-m":
         sys.argv[:] = command[1:]
@@ -101,6 +89,8 @@ def main() -> None:
     else:
         sys.argv[:] = command
         run_script(command[0])
+    # A script that ends early, as after --help or an error, needs no note. A thread may yet start PETSc.
+    atexit.register(_notes.warn_of_no_start)
 
 
 if __name__ == "__main__":

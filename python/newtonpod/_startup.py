@@ -4,6 +4,7 @@ Importing petsc4py.PETSc starts PETSc with no arguments, after which petsc4py.in
 therefore left to the program. Every way to it (that import, petsc4py.init() and slepc4py.init()) loads the extension
 module through petsc4py.lib.Import() and then calls the module's _initialize(), so those two are wrapped.
 """
+import re
 import sys
 from typing import Any, Callable, Optional, Sequence
 
@@ -14,6 +15,9 @@ _actions: list[Callable[[], None]] = []
 
 options: list[str] = []
 """PETSc options to put after the arguments that the program itself hands to PETSc."""
+
+launched = False
+"""Whether the program runs under `python -m newtonpod`."""
 
 
 def started() -> bool:
@@ -29,14 +33,24 @@ def after_start(action: Callable[[], None]) -> None:
         _actions.append(action)
 
 
+def _insert_options(extension: Any) -> None:
+    database = extension.Options()
+    for word, following in zip(options, [*options[1:], None]):
+        if re.match("-[a-zA-Z]", word):
+            database.setValue(word, None if following is None or re.match("-[a-zA-Z]", following) else following)
+
+
 def _watch_extension(extension: Any) -> None:
     initialize = extension._initialize
 
     def initialize_and_act(args: Optional[Sequence[str]] = None, comm: Any = None) -> None:
         if options:
             args = [*(args or sys.argv[:1]), *options]
+        running = extension.Sys.isInitialized()  # compiled code has started it, and `args` will be ignored
         initialize(args, comm)
         extension._initialize = initialize
+        if running:
+            _insert_options(extension)
         while _actions:
             _actions.pop(0)()
 

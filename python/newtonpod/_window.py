@@ -39,9 +39,13 @@ def basis(solver: PETSc.SNES | PETSc.KSP) -> list[Mode]:
     """The POD modes above the cutoff, by falling singular value."""
     kind, handle = unwrap(solver, "SNES", "KSP")
     size, = get(f"{kind}NewtonPODGetBasisSize", handle, into=(Int,))
+    model = solver.getSolution() or solver.getAttr(_SEED)
+    if size and not model:
+        raise ValueError(f"this {kind} has been reset, and has no vectors: ask for the basis before that, "
+                         "or after its next solve")
     modes = []
     for index in range(size):
-        vector = (solver.getSolution() or solver.getAttr(_SEED)).duplicate()
+        vector = model.duplicate()
         sigma = Real()
         call(f"{kind}NewtonPODGetBasisVector", handle, Int(index), ctypes.byref(sigma), unwrap(vector, "Vec")[1])
         modes.append(Mode(sigma.value, vector))

@@ -41,7 +41,9 @@ std::string likelyCause()
            "  -ksp_type newtonpod, with the solver's options prefix if it has one.";
   const std::string option = "-" + *clues.prefix + "snes_type newtonpod";
   if (clues.optionsType == SNESNEWTONLS)
-    return "The options hold -" + *clues.prefix + "snes_type newtonls. Change that, or give -newtonpod_everywhere.";
+    return "The options hold -" + *clues.prefix +
+           "snes_type newtonls. The program may have put it there, over yours, as\n"
+           "  DOLFINx does with petsc_options. Change it, or give -newtonpod_everywhere.";
   if (clues.optionsType == SNESNEWTONPOD)
     return "The program sets the type newtonls in its code, or does not call SNESSetFromOptions(), so " + option +
            "\n  has no effect. Give -newtonpod_everywhere.";

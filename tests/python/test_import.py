@@ -30,6 +30,14 @@ def test_both_types_are_registered_and_the_program_keeps_its_say_on_options(prog
     assert f"answer: {answer}" in program(f"import sys, petsc4py\n{start}{USE_BOTH_TYPES}", "-answer", 42).stdout
 
 
+@pytest.mark.parametrize("start, notes", [("import newtonpod; from petsc4py import PETSc", 1),
+                                          ("from petsc4py import PETSc; import newtonpod", 1),
+                                          ("import newtonpod; petsc4py.init(sys.argv)", 0)])
+def test_a_type_on_a_command_line_that_petsc_never_sees_is_pointed_out(program, start, notes):
+    errors = program(f"import sys, petsc4py; {start}", "-flow_snes_type", "newtonpod", "-ksp_type", "cg").stderr
+    assert errors.count("has not handed") == errors.count("-flow_snes_type to PETSc. Call petsc4py.init") == notes
+
+
 def test_importing_starts_nothing(program):
     # A program may still have to choose MPI's thread level, or the number of BLAS threads.
     program("""

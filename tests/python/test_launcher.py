@@ -1,5 +1,9 @@
 """python -m newtonpod: a program runs as under plain python, but for its solvers."""
+import re
+
 import pytest
+
+NO_START = "never started petsc4py"
 
 SOLVE = """
     import sys, petsc4py
@@ -19,7 +23,7 @@ SURROUNDINGS = """
 
 def both(python, *command):
     results = [python(*launcher, *command, check=False) for launcher in ([], ["-m", "newtonpod"])]
-    return [(result.returncode, result.stdout, result.stderr) for result in results]
+    return [(result.returncode, result.stdout, re.sub(f".*{NO_START}.*\n", "", result.stderr)) for result in results]
 
 
 def test_a_script_finds_the_surroundings_of_plain_python(python, write, tmp_path):
@@ -88,12 +92,25 @@ def test_a_solver_is_verified_without_knowing_its_prefix(python, write, configur
 def test_a_solver_that_is_never_destroyed_reports_once(python, write):
     script = write("script.py", SOLVE.format(start="", configure="snes.incRef()"))
     result = python("-m", "newtonpod", "-snes_newtonpod_verify", 3, script, ranks=2)
-    assert result.stdout.count("largest difference:") == 1 and result.stderr == ""
+    assert result.stdout.count("largest difference:") == 1
+    assert not re.search("newtonpod|PETSC ERROR|Traceback", result.stderr)  # MPI may have remarks of its own
 
 
 def test_a_script_without_a_nonlinear_solver_is_told_so(python, write):
     result = python("-m", "newtonpod", write("script.py", "from petsc4py import PETSc"), ranks=2)
-    assert result.stderr.count("no solver used it") == 1
+    assert result.stderr.count("no solver used it") == 1 and NO_START not in result.stderr
+
+
+@pytest.mark.parametrize("source, ranks, notes", [("pass", 2, 1), ("1 / 0", None, 0)])
+def test_a_script_that_finishes_without_petsc_is_told_so(python, write, source, ranks, notes):
+    result = python("-m", "newtonpod", write("script.py", source), ranks=ranks, check=False)
+    assert result.stderr.count(NO_START) == notes
+
+
+def test_options_reach_a_petsc_that_compiled_code_has_started(python, write):
+    start = "import ctypes; ctypes.CDLL(petsc4py.lib.ImportPETSc().__file__).PetscInitializeNoArguments()"
+    script = write("script.py", SOLVE.format(start=f"{start}; petsc4py.init()", configure="") + "; snes.destroy()")
+    assert "4 of 12 solves verified" in python("-m", "newtonpod", "-snes_newtonpod_verify", 3, script).stdout
 
 
 @pytest.mark.parametrize("start", ["", "petsc4py.init(sys.argv)"])

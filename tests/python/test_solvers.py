@@ -97,7 +97,10 @@ def test_mistakes_become_exceptions_and_the_solver_lives_on(check):
         with pytest.raises(ValueError, match="this Vec .* has been destroyed"):
             newtonpod.add_snapshot(snes, wave(1).destroy())
         solve_all(snes)
-        assert newtonpod.statistics(snes).solves == 12""")
+        assert newtonpod.statistics(snes).solves == 12
+        snes.reset()
+        with pytest.raises(ValueError, match="this SNES has been reset"):
+            newtonpod.basis(snes)""")
 
 
 def test_an_exception_in_a_callback_reaches_the_caller(check):
