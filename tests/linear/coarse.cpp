@@ -61,6 +61,20 @@ TEST(Coarse, RespectsANullSpace)
   }
 }
 
+TEST(Coarse, LeavesTheAnswerOfASingularSystemToTheHostsPreconditioner)
+{
+  for (Plate closed : {Plate(), twoFields()}) {
+    closed.decay = closed.reaction = 0;
+    closed.declaresNullSpace = false;
+    PlateHost host(closed, ""), unaided(closed, off);
+    host.march(3);
+    unaided.march(3);
+    ok(VecAXPY(unaided.x, -1, host.x));
+    EXPECT_LT(norm(unaided.x), 1e-6 * norm(host.x));
+    EXPECT_EQ(linesWith(host.view(), "none, since the matrix is singular"), 1) << host.view();
+  }
+}
+
 TEST(Coarse, FindsTheFieldsInAnyLayout)
 {
   Plate declared = twoFields(), blocked = twoFields(), apart = twoFields();

@@ -68,6 +68,27 @@ TEST(KspCoarse, StaysAwayWhereTheNormOverlooksAField)
   EXPECT_EQ(linesWith(host.view(), "none, since the norm of the test may overlook a small field"), 1);
 }
 
+TEST(KspCoarse, NeedsNoNewTrialAfterAPause)
+{
+  Plate plate;
+  plate.fields = 2;
+  plate.equationUnit = 1e4; // so the true norm overlooks the first field
+  PlateHost host(plate, kspType + "-ksp_rtol 1e-8 -newtonpod_ksp_gmres_restart 300");
+  const auto solveUnder = [&](KSPNormType type, PCSide side) {
+    ok(KSPSetNormType(host.ksp(), type));
+    ok(KSPSetPCSide(host.ksp(), side));
+    const PetscInt before = figureOf(host.view(), "solves with a coarse level");
+    host.march(1);
+    return figureOf(host.view(), "solves with a coarse level") - before;
+  };
+  host.march(2);
+  ASSERT_GT(figureOf(host.view(), "coarse level"), 0) << host.view();
+  EXPECT_EQ(solveUnder(KSP_NORM_UNPRECONDITIONED, PC_RIGHT), 0);
+  EXPECT_EQ(linesWith(host.view(), "none, since the norm of the test may overlook a small field"), 1);
+  const PetscInt aided = solveUnder(KSP_NORM_PRECONDITIONED, PC_LEFT);
+  EXPECT_GE(aided, get(SNESGetIterationNumber, host.snes));
+}
+
 TEST(KspCoarse, HasASetterAndRefusesOtherValues)
 {
   const PlateHost host({}, kspType);

@@ -85,7 +85,7 @@ void PlateHost::attach(const Plate &description)
   ok(MatDuplicate(transport_, MAT_COPY_VALUES, jacobian_.out()));
   ok(MatSetOption(jacobian_, MAT_NEW_NONZERO_LOCATION_ERR, PETSC_FALSE));
   ok(MatSetOption(jacobian_, MAT_NEW_NONZERO_ALLOCATION_ERR, PETSC_FALSE));
-  if (plate.decay == 0) {
+  if (plate.decay == 0 && plate.declaresNullSpace) {
     Owned<MatNullSpace> constants;
     ok(MatNullSpaceCreate(PETSC_COMM_WORLD, PETSC_TRUE, 0, nullptr, constants.out()));
     ok(MatSetNullSpace(jacobian_, constants));

@@ -16,6 +16,7 @@ struct Plate {
   bool declaresFields = false; // by a block size
   bool interleaved = true;     // or else each rank holds one field after the other
   PetscReal decay = 1e-3;      // the walls are closed, so with no decay and no reaction A annihilates constants
+  bool declaresNullSpace = true;
   PetscReal reaction = 1e-4;
   PetscReal equationUnit = 1, unknownUnit = 1; // of the second field
 };

@@ -95,12 +95,15 @@ PetscErrorCode Aids::prepare(const LinearSystem &system, Vec residual, const cha
   remark_.clear();
   if (setting_ == NEWTONPOD_COARSE_OFF) return PETSC_SUCCESS;
   const char *obstacle = obstacleToAids(system, setting_ == NEWTONPOD_COARSE_ON);
-  if (!obstacle) obstacle = objection;
   PetscBool same = PETSC_TRUE;
   if (start_) PetscCall(haveSameLayout(start_, residual, same));
   if (start_ && (obstacle || !same)) reset();
-  obstacle_ = obstacle;
-  if (obstacle) return PETSC_SUCCESS;
+  if (obstacle_) used_ = paused_;
+  obstacle_ = obstacle ? obstacle : objection;
+  if (obstacle_) {
+    paused_ = std::exchange(used_, {});
+    return PETSC_SUCCESS;
+  }
 
   symmetric_ = needsSymmetry(system.ksp);
   PetscCall(ensureVector(residual, start_));
@@ -160,12 +163,18 @@ SolveCost Aids::solveCost(Selection selection) const
 
 PetscErrorCode Aids::provide(const LinearSystem &system, Aid aid, bool &provided)
 {
+  bool singular = false;
+  provided = false;
+  PetscCall(hidesNullSpace(system, singular));
+  if (singular) {
+    absence_ = "the matrix is singular, and no null space is attached to it";
+    return PETSC_SUCCESS;
+  }
   if (aid == coarseLevel) {
     PetscCall(updateLevel(system));
     provided = level_ != nullptr;
     return PETSC_SUCCESS;
   }
-  provided = false;
   if (!hostChose_) PetscCall(allowsMoreFill(system, provided));
   return provided ? updateFill(system) : PETSC_SUCCESS;
 }
@@ -234,7 +243,8 @@ PetscErrorCode Aids::view(PetscViewer viewer) const
   PetscCall(viewLine(viewer, "coarse", settingNames[setting_]));
   if (setting_ == NEWTONPOD_COARSE_OFF) return PETSC_SUCCESS;
   std::string state = "none";
-  if (level_) state = std::to_string(level_->size()) + " unknowns, depth " + std::to_string(level_->depth());
+  if (level_ && !obstacle_)
+    state = std::to_string(level_->size()) + " unknowns, depth " + std::to_string(level_->depth());
   else if (obstacle_ || absence_) state = std::string("none, since ") + (obstacle_ ? obstacle_ : absence_);
   PetscCall(viewLine(viewer, "coarse level", state.c_str()));
   PetscCall(viewLine(viewer, "solves with a coarse level", aidedSolves_));

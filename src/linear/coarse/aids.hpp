@@ -31,7 +31,7 @@ public:
   void reset();
 
   // Brings the aids up to date for a solve that starts from `residual`. The host's preconditioner is set up.
-  // `objection` is a reason of the caller's to go without them.
+  // `objection` is a reason of the caller's to go without them. It may come and go, so it only pauses them.
   PetscErrorCode prepare(const LinearSystem &system, Vec residual, const char *objection = nullptr);
   // The iterations after which that solve had better stop, and be repeated with an aid.
   PetscInt patience() const;
@@ -73,7 +73,7 @@ private:
   NewtonPODCoarse setting_ = NEWTONPOD_COARSE_AUTO;
   bool hostChose_ = true;
 
-  Selection used_{};
+  Selection used_{}, paused_{}; // the latter were in use when the objection came
   Trials trials_;
   OwnedVec start_; // the residual that the latest solve started from
   std::unique_ptr<Level> level_;

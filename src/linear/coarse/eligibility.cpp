@@ -3,6 +3,7 @@
 #include "host/pc.hpp"
 #include "host/pc_parts.hpp"
 #include "host/rows.hpp"
+#include "linear/coarse/fields.hpp"
 #include "linear/cost.hpp"
 
 #include <array>
@@ -17,6 +18,8 @@ namespace
 constexpr PetscInt fewestUnknowns = 1000;
 // On stencils of more nodes than this, more fill would multiply the memory.
 constexpr double widestStencil = 10;
+// What rounding may leave of a row that sums to zero, as a share of its diagonal.
+constexpr PetscReal roundingOfSum = 100 * PETSC_MACHINE_EPSILON;
 
 bool hasOneLevel(PC pc)
 {
@@ -37,6 +40,21 @@ PetscErrorCode hasAnyOption(PC pc, bool &result)
   const std::string options = std::string(" ") + all, start = std::string(" -") + (prefixOf(pc) ? prefixOf(pc) : "");
   result = options.find(start + "pc_") != std::string::npos || options.find(start + "sub_") != std::string::npos;
   return PetscFree(all);
+}
+
+PetscErrorCode fieldsOf(Mat matrix, Fields &fields)
+{
+  Rows rows;
+  PetscCall(rows.borrow(matrix));
+  return findFields(matrix, rows, fields);
+}
+
+PetscErrorCode setToOneOn(const Fields &fields, PetscInt field, Vec vector)
+{
+  PetscScalar *values = nullptr;
+  PetscCall(VecGetArrayWrite(vector, &values));
+  for (PetscInt i = 0; i < lengthOf(fields.field); ++i) values[i] = fields.field[i] == field ? 1 : 0;
+  return VecRestoreArrayWrite(vector, &values);
 }
 
 } // namespace
@@ -73,6 +91,32 @@ PetscErrorCode allowsMoreFill(const LinearSystem &system, bool &result)
   PetscCall(averageOverRanks(commOf(pc), mean.data(), mean.size()));
   const auto fields = static_cast<double>(valueOf(MatGetBlockSize, system.preconditionerMatrix));
   result = mean[0] == 0 && mean[1] <= widestStencil * fields * mean[2];
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode hidesNullSpace(const LinearSystem &system, bool &result)
+{
+  result = false;
+  if (valueOf(MatGetNullSpace, system.matrix)) return PETSC_SUCCESS;
+  Mat matrix = system.preconditionerMatrix;
+  Fields fields;
+  OwnedVec constant, sums, diagonal;
+  PetscCall(fieldsOf(matrix, fields));
+  PetscCall(MatCreateVecs(matrix, constant.put(), sums.put()));
+  PetscCall(VecDuplicate(sums, diagonal.put()));
+  PetscCall(MatGetDiagonal(matrix, diagonal));
+  PetscCall(VecAbs(diagonal));
+  for (PetscInt field = 0; field < fields.count; ++field) {
+    PetscCall(setToOneOn(fields, field, constant));
+    for (const auto multiply : {MatMult, MatMultTranspose}) {
+      PetscReal excess = 0;
+      PetscCall(multiply(matrix, constant, sums));
+      PetscCall(VecAbs(sums));
+      PetscCall(VecAXPY(sums, -roundingOfSum, diagonal));
+      PetscCall(VecMax(sums, nullptr, &excess));
+      result = result || excess <= 0;
+    }
+  }
   return PETSC_SUCCESS;
 }
 
