@@ -60,7 +60,7 @@ thread_local struct {
 template <std::size_t member>
 PetscErrorCode noteAndDestroy(KSP ksp)
 {
-  note.owner = asObject(ksp)->id;
+  PetscCall(PetscObjectGetId(asObject(ksp), &note.owner));
   PetscCall(KSPGMRESGetRestart(ksp, &note.restart));
   PetscCall(note.orthogonalisation.get(ksp));
   return destructors[member](ksp);
@@ -93,7 +93,7 @@ PetscErrorCode keepMethodSettings()
 
 PetscErrorCode adoptMethodSettings(KSP from, KSP to)
 {
-  if (std::exchange(note.owner, 0) != asObject(from)->id) return PETSC_SUCCESS;
+  if (std::exchange(note.owner, 0) != valueOf(PetscObjectGetId, asObject(from))) return PETSC_SUCCESS;
   PetscCall(KSPGMRESSetRestart(to, note.restart));
   return note.orthogonalisation.set(to);
 }

@@ -60,6 +60,7 @@ PetscErrorCode partsOf(PC pc, std::vector<PC> &parts)
   parts.resize(count);
   for (PetscInt i = 0; i < count; ++i) PetscCall(PCCompositeGetPC(pc, i, &parts[i]));
   for (KSP solver : solvers) parts.push_back(valueOf(KSPGetPC, solver));
+  // PETSc has no call that tells whether a PC is set up.
   parts.erase(std::remove_if(parts.begin(), parts.end(), [](PC part) { return !part || !part->setupcalled; }),
               parts.end());
   return PETSC_SUCCESS;
@@ -75,7 +76,7 @@ PetscErrorCode whileWrapped(PC pc, const Wrapper &wrapper, const Work &work)
   PetscCall(PetscContainerSetPointer(container, &wrapped));
   PetscCall(PetscObjectCompose(asObject(pc), wrapperKey, asObject<PetscContainer>(container)));
   const Borrowed<decltype(pc->ops->apply)> apply(pc->ops->apply, applyWrapped);
-  const Borrowed<decltype(pc->ops->applyBA)> fused(pc->ops->applyBA, nullptr);
+  const Borrowed<decltype(pc->ops->applyBA)> fused(pc->ops->applyBA, nullptr); // it would bypass the wrapper
   PetscCall(work());
   return PetscObjectCompose(asObject(pc), wrapperKey, nullptr);
 }

@@ -1,4 +1,4 @@
-// The counter by which PETSc knows that a vector or a matrix has changed. It has no public interface.
+// The counter by which PETSc knows that a vector or a matrix has changed.
 #pragma once
 
 #include "support/scope.hpp"

@@ -106,7 +106,7 @@ PetscErrorCode Solver::solve(KSP ksp)
   Vec x = valueOf(KSPGetSolution, ksp);
   Subspace &subspace = host::solvesTransposed(ksp) ? transposed : forward;
   const bool zeroGuess = !valueOf(KSPGetInitialGuessNonzero, ksp);
-  PetscCall(noteUse());
+  PetscCall(noteUse(statistics.solves == 0));
   PetscCall(method.choose(ksp));
   PetscCall(host::getInner(ksp, inner));
   const bool remembers = windowLength() > 0 && gainsFromGuess(ksp, inner);

@@ -62,7 +62,9 @@ private:
   PetscErrorCode updateAccuracy(bool moved);
   bool reached() const { return accuracy_.reached(iteration_); }
   bool testPasses() const { return iteration_.plainResidual() < accuracy_.target(); }
+  bool isStuck(const Policy::Step &newtonStep) const;
   bool mayCarryJacobian() const;
+  bool rescuesLinearFailures() const;
   bool mustRetrace(PetscReal length);
   PetscInt callbacks() const { return snes_.residualsEvaluated() + iteration_.totals().jacobians; }
 
@@ -105,7 +107,7 @@ PetscErrorCode Adaptive::solve()
     if (reduced) PetscCall(iteration_.expandStep(history_.window, step.weights));
     else PetscCall(finder_.solveInFullSpace(goal, step, solved));
     if (solved) PetscCall(take(step, reduced));
-    else if (!mode_.takesShortcuts() && settings_.rescue) iteration_.end(SNES_DIVERGED_LINEAR_SOLVE);
+    else if (!mode_.takesShortcuts() && rescuesLinearFailures()) iteration_.end(SNES_DIVERGED_LINEAR_SOLVE);
   }
   if (!iteration_.ended()) PetscCall(finishByNewton());
   policy_.endSolve(snes_.reason(), callbacks() - earlierCallbacks_);
@@ -160,6 +162,12 @@ PetscErrorCode Adaptive::finishByNewton()
   mode_.giveUp(Reason::rowsUnsolved);
   if (settings_.rescue) iteration_.end(SNES_DIVERGED_INNER);
   return PETSC_SUCCESS;
+}
+
+// A host that allows such failures means to go on with the step that they leave.
+bool Adaptive::rescuesLinearFailures() const
+{
+  return settings_.rescue && valueOf(SNESGetMaxLinearSolveFailures, static_cast<SNES>(snes_)) <= 1;
 }
 
 bool Adaptive::mayCarryJacobian() const
@@ -257,6 +265,15 @@ PetscErrorCode Adaptive::take(LinearStep &step, bool reduced)
   return judge(step, taken, newton, wasShort);
 }
 
+// Near the root, and well above rounding, only an inexact Jacobian leaves most of the residual. An error that it cannot
+// remove would be carried on by each prediction, and grow until no solve can meet the tolerance.
+bool Adaptive::isStuck(const Policy::Step &newtonStep) const
+{
+  constexpr PetscReal margin = 100, most = 0.7;
+  return settings_.guarded() && newtonStep.after > most * newtonStep.before &&
+         newtonStep.before < margin * accuracy_.target() && iteration_.plainResidual() > margin * accuracy_.rounding();
+}
+
 PetscErrorCode Adaptive::judge(const LinearStep &step, Policy::Step taken, bool newton, bool wasShort)
 {
   taken.after = iteration_.residual();
@@ -269,6 +286,10 @@ PetscErrorCode Adaptive::judge(const LinearStep &step, Policy::Step taken, bool 
 
   const bool poor = !(taken.after < poorReduction * taken.before);
   mode_.askForFreshFullStep(poor && !newton);
+  if (newton && predicted_ && isStuck(taken)) {
+    mode_.note(Reason::poorJacobian);
+    history_.forgetCourse();
+  }
   if (!newton || reached()) return concludeIfReached();
   if (testPasses()) return taken.after < slowestProgress * taken.before ? concludeIfReached() : concede(step.y);
 

@@ -76,12 +76,13 @@ PetscErrorCode History::beginSolve(TS ts)
     for (Moment &moment : moments_)
       if ((now_.start - moment.start) * now_.length <= 0) moment.stage = -1;
   ++solves_;
+  offCourse_ = false;
   return PETSC_SUCCESS;
 }
 
 void History::stamp(const Moment &moment)
 {
-  moments_.push_front(moment);
+  moments_.push_front(offCourse_ ? Moment() : moment);
   moments_.resize(window.snapshots());
 }
 
@@ -105,6 +106,12 @@ void History::addIncrement(Coefficients increment, PetscReal firstResidual)
 {
   window.add(std::move(increment));
   stamp({now_.start, now_.length, now_.stage, firstResidual});
+}
+
+void History::forgetCourse()
+{
+  for (Moment &moment : moments_) moment.stage = -1;
+  offCourse_ = true;
 }
 
 void History::noteLoad(PetscReal overlap)

@@ -59,6 +59,9 @@ Explanation explain(Reason reason)
   case Reason::rounding:
     return {"rounding kept some rows from falling as far as the others",
             "none is needed: newtonls would end there too"};
+  case Reason::poorJacobian:
+    return {"Newton's step left most of a small residual, so the predictions started afresh",
+            "the Jacobian is inexact: check with -snes_test_jacobian"};
   case Reason::guessConverged:
     return {"the guess met the tolerance, and an iteration was forced",
             "leave out -snes_force_iteration, or lower -snes_atol"};

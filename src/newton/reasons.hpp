@@ -41,6 +41,7 @@ enum class Reason {
   // They went on, to another aim.
   errorTooLarge,
   rounding,
+  poorJacobian,
 };
 
 class Reasons

@@ -55,7 +55,14 @@ std::string likelyCause()
 
 PetscErrorCode giveNotice()
 {
-  int used = wasUsed();
+  constexpr PetscInt64 many = 10;
+  const Use use = useSoFar();
+  if (use.solvers >= many && use.solvers == use.solves)
+    PetscCall(PetscFPrintf(PETSC_COMM_WORLD, PETSC_STDERR,
+                           "newtonpod had no history to use: each of its %" PetscInt64_FMT " solves had a new solver.\n"
+                           "  Create the solver once, outside the loop over the steps.\n",
+                           use.solves));
+  int used = use.solves > 0;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &used, 1, MPI_INT, MPI_MAX, PETSC_COMM_WORLD));
   PetscCall(withoutExceptions([used] {
     return used ? PETSC_SUCCESS

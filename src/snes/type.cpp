@@ -34,7 +34,7 @@ PetscErrorCode Solver::solve(SNES self)
   PetscCheck(!snes.hasBounds(), commOf(self), PETSC_ERR_SUP,
              "newtonpod does not support variable bounds: use -snes_type vinewtonrsls or vinewtonssls");
   const Borrowed<bool> solving(solving_, true);
-  PetscCall(noteUse());
+  PetscCall(noteUse(journal.totals.solves == 0));
   ++journal.totals.solves;
   mode_.beginSolve();
   aids().noteChoice(snes.ksp());

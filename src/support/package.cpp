@@ -14,7 +14,7 @@ namespace
 {
 
 std::optional<bool> chosenEverywhere;
-bool used = false;
+Use use;
 PetscBool cited = PETSC_FALSE;
 
 PetscErrorCode finalizeSlepc()
@@ -27,7 +27,7 @@ PetscErrorCode finalizeSlepc()
 PetscErrorCode initializeSupport()
 {
   chosenEverywhere.reset(); // a program may start PETSc more than once
-  used = false;
+  use = {};
   cited = PETSC_FALSE;
   // A package registers its log events on first use. Were that left to a solve, which may come on only some ranks, the
   // events that the host registers afterwards would have different numbers on different ranks.
@@ -69,14 +69,15 @@ PetscErrorCode isEverywhere(bool &everywhere)
   return PETSC_SUCCESS;
 }
 
-bool wasUsed()
+Use useSoFar()
 {
-  return used;
+  return use;
 }
 
-PetscErrorCode noteUse()
+PetscErrorCode noteUse(bool firstOfSolver)
 {
-  used = true;
+  ++use.solves;
+  use.solvers += firstOfSolver;
   return PetscCitationsRegister("@misc{ritschel-newton-like,\n"
                                 "  author = {Tobias K. S. Ritschel},\n"
                                 "  title  = {A {N}ewton-like Method based on Model Reduction Techniques for Implicit "

@@ -29,8 +29,12 @@ PetscErrorCode requireSlepc();
 void chooseEverywhere(bool everywhere);
 PetscErrorCode isEverywhere(bool &everywhere);
 
+// The solves on this rank, and how many of them were the first of their solver.
+struct Use {
+  PetscInt64 solves = 0, solvers = 0;
+};
 // Each solve calls this. It cites the paper.
-PetscErrorCode noteUse();
-bool wasUsed();
+PetscErrorCode noteUse(bool firstOfSolver);
+Use useSoFar();
 
 } // namespace newtonpod

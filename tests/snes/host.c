@@ -5,6 +5,7 @@
    -first_rank     solves on the first rank only
    -solver_prefix  gives the SNES this options prefix
    -fixed_type     sets newtonls after the options have been read
+   -new_solvers    has a new SNES for each solve
    -no_options     does not let the SNES read options
    -call_setter B  calls NewtonPODSetEverywhere(B) in the library that has been loaded
    -never_destroy  leaves the SNES to PetscFinalize(), as Python may
@@ -94,7 +95,7 @@ static PetscErrorCode SolveSequence(MPI_Comm comm)
   if (*prefix) PetscCall(SNESSetOptionsPrefix(snes, prefix));
   if (!Given("-no_options")) PetscCall(SNESSetFromOptions(snes));
   if (Given("-fixed_type")) PetscCall(SNESSetType(snes, SNESNEWTONLS));
-  for (int step = 0; step < 10; step++) {
+  for (int step = 0; step < (Given("-new_solvers") ? 1 : 10); step++) {
     time += 0.01;
     PetscCall(SNESSolve(snes, NULL, x));
   }
@@ -121,7 +122,8 @@ int main(int argc, char **argv)
     if (ownSlepc) PetscCall(SlepcInitialize(&argc, &argv, NULL, NULL));
     PetscCall(DMInitializePackage()); /* every SNES has a DM */
     if (Given("-call_setter")) PetscCall(CallSetter());
-    if (!firstRank || rank == 0) PetscCall(SolveSequence(firstRank ? PETSC_COMM_SELF : PETSC_COMM_WORLD));
+    for (int solver = 0; solver < (Given("-new_solvers") ? 10 : 1) && (!firstRank || rank == 0); solver++)
+      PetscCall(SolveSequence(firstRank ? PETSC_COMM_SELF : PETSC_COMM_WORLD));
     if (Given("-event_numbers")) PetscCall(PrintEventNumbers());
     if (ownSlepc) {
       PetscCall(BVCreate(PETSC_COMM_WORLD, &vectors));

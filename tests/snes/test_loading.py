@@ -93,6 +93,13 @@ def test_everywhere_reaches_each_such_program(host, options):
     assert "bytes" not in result.stdout + result.stderr
 
 
+def test_a_new_solver_for_each_solve_is_told_once(host):
+    result = host("-snes_type", "newtonpod", "-new_solvers", "-snes_newtonpod_verify", "5")
+    assert result.stderr.count("each of its 10 solves had a new solver") == 1
+    assert result.stdout.count("verdict: none") == 1
+    assert "new solver" not in host("-snes_type", "newtonpod").stderr
+
+
 @pytest.mark.parametrize("option, setter, used", [("false", "true", True), ("true", "false", False)])
 def test_the_setter_overrides_the_option(host, option, setter, used):
     assert (NOTICE not in host("-newtonpod_everywhere", option, "-call_setter", setter).stderr) == used

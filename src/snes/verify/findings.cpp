@@ -13,7 +13,7 @@ constexpr PetscReal noticeable = 1e-6;        // a smaller difference needs no e
 // The reports that this rank still has to print. A solver may outlive static objects, so this is never destroyed.
 struct Pending {
   std::vector<const Findings *> reports;
-  bool registered = false;
+  bool registered = false, toldOfNone = false;
 };
 
 Pending &pending()
@@ -88,6 +88,8 @@ void Findings::settle()
 
 PetscErrorCode Findings::print() const
 {
+  // A program that has a new solver for each step would be told this in every step.
+  if (totals.solves == 0 && watched == 1 && std::exchange(pending().toldOfNone, true)) return PETSC_SUCCESS;
   SAY("newtonpod against newtonls%s%s: %" PetscInt_FMT " of %" PetscInt_FMT " solve%s verified\n",
       prefix_.empty() ? "" : ", for the SNES ", prefix_.c_str(), totals.solves, watched, plural(watched));
   if (totals.solves == 0) {
