@@ -30,6 +30,8 @@ constexpr PetscReal poorReduction = 0.5;
 constexpr PetscReal slack = 1.8;
 // After so many Newton steps without a new smallest residual, the solve is left to plain Newton.
 constexpr PetscInt mostIdleSteps = 6;
+// After so many solves in which an inexact Jacobian has spoilt the window, newtonls takes over for good.
+constexpr PetscInt mostFreshStarts = 3;
 // Once the user's test passes, Newton steps go on for as long as each leaves less than this share of the residual.
 constexpr PetscReal slowestProgress = 0.9;
 // The user's test decides alone while the weighted residual is within this factor of the plain one.
@@ -266,7 +268,7 @@ PetscErrorCode Adaptive::take(LinearStep &step, bool reduced)
 }
 
 // Near the root, and well above rounding, only an inexact Jacobian leaves most of the residual. An error that it cannot
-// remove would be carried on by each prediction, and grow until no solve can meet the tolerance.
+// remove would be carried on by each prediction and reduced step, and grow until no solve can meet the tolerance.
 bool Adaptive::isStuck(const Policy::Step &newtonStep) const
 {
   constexpr PetscReal margin = 100, most = 0.7;
@@ -286,9 +288,14 @@ PetscErrorCode Adaptive::judge(const LinearStep &step, Policy::Step taken, bool 
 
   const bool poor = !(taken.after < poorReduction * taken.before);
   mode_.askForFreshFullStep(poor && !newton);
-  if (newton && predicted_ && isStuck(taken)) {
+  if (newton && history_.window.snapshots() > 1 && isStuck(taken)) {
     mode_.note(Reason::poorJacobian);
-    history_.forgetCourse();
+    history_.spoil();
+    if (mode_.reasons().count(Reason::poorJacobian) >= mostFreshStarts) {
+      mode_.giveUpForGood(Reason::poorJacobian);
+      iteration_.end(SNES_DIVERGED_INNER);
+      return PETSC_SUCCESS;
+    }
   }
   if (!newton || reached()) return concludeIfReached();
   if (testPasses()) return taken.after < slowestProgress * taken.before ? concludeIfReached() : concede(step.y);

@@ -14,7 +14,7 @@ constexpr PetscReal largestJump = 5;
 
 PetscErrorCode formIncrement(Vec solution, Vec guess)
 {
-  constexpr PetscReal lastDigits = 30 * PETSC_MACHINE_EPSILON;
+  constexpr PetscReal lastDigits = 2000 * PETSC_MACHINE_EPSILON; // rounding errors take a random walk over a long run
   ConstEntries x;
   Entries increment;
   PetscCall(x.borrow(solution));
@@ -75,14 +75,17 @@ PetscErrorCode History::beginSolve(TS ts)
   if (now_.stage == 0)
     for (Moment &moment : moments_)
       if ((now_.start - moment.start) * now_.length <= 0) moment.stage = -1;
+  if (std::exchange(spoilt_, false)) {
+    window.clear();
+    moments_.clear();
+  }
   ++solves_;
-  offCourse_ = false;
   return PETSC_SUCCESS;
 }
 
 void History::stamp(const Moment &moment)
 {
-  moments_.push_front(offCourse_ ? Moment() : moment);
+  moments_.push_front(moment);
   moments_.resize(window.snapshots());
 }
 
@@ -106,12 +109,6 @@ void History::addIncrement(Coefficients increment, PetscReal firstResidual)
 {
   window.add(std::move(increment));
   stamp({now_.start, now_.length, now_.stage, firstResidual});
-}
-
-void History::forgetCourse()
-{
-  for (Moment &moment : moments_) moment.stage = -1;
-  offCourse_ = true;
 }
 
 void History::noteLoad(PetscReal overlap)

@@ -40,8 +40,8 @@ public:
   PetscErrorCode addIncrement(Vec increment, PetscReal firstResidual);
   void addIncrement(Coefficients increment, PetscReal firstResidual);
 
-  // Keeps the snapshots so far, and that of the current solve, from predicting anything.
-  void forgetCourse();
+  // Has the next solve forget all snapshots, that of the current solve included.
+  void spoil() { spoilt_ = true; }
   // Notes that the residual of this solve's guess is about `overlap` times that of the last.
   void noteLoad(PetscReal overlap);
   // The expected increment of the current solve, as weights of the window's columns. It is empty if earlier increments
@@ -69,7 +69,7 @@ private:
   PetscInt solves_ = 0;
   PetscReal stepsLeft_ = PETSC_MAX_REAL;
   std::optional<std::pair<PetscReal, PetscInt>> end_; // the final time and step that the TS first had
-  bool stepSizeChanged_ = false, offCourse_ = false;
+  bool stepSizeChanged_ = false, spoilt_ = false;
 };
 
 } // namespace newtonpod

@@ -60,8 +60,9 @@ Explanation explain(Reason reason)
     return {"rounding kept some rows from falling as far as the others",
             "none is needed: newtonls would end there too"};
   case Reason::poorJacobian:
-    return {"Newton's step left most of a small residual, so the predictions started afresh",
-            "the Jacobian is inexact: check with -snes_test_jacobian"};
+    return {
+        "Newton's step left most of a small residual, so the window was emptied, and the third time newtonls took over",
+        "the Jacobian is inexact: check with -snes_test_jacobian"};
   case Reason::guessConverged:
     return {"the guess met the tolerance, and an iteration was forced",
             "leave out -snes_force_iteration, or lower -snes_atol"};
@@ -94,6 +95,13 @@ Explanation explain(Reason reason)
 }
 
 } // namespace
+
+PetscInt Reasons::count(Reason reason) const
+{
+  for (const Entry &entry : entries_)
+    if (entry.reason == reason) return entry.count;
+  return 0;
+}
 
 void Reasons::record(Reason reason)
 {

@@ -57,6 +57,7 @@ public:
   void beginSolve() { ++solve_; }
   // A reason counts once in each solve.
   void record(Reason reason);
+  PetscInt count(Reason reason) const;
   // In the order in which they first occurred.
   const std::vector<Entry> &entries() const { return entries_; }
 

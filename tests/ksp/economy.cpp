@@ -59,8 +59,9 @@ TEST(LinearEconomy, MatrixFreeNewtonTakesNoMoreResiduals)
   const std::string exact = worldSize() == 1 ? "-pc_type lu" : "-pc_type redundant";
   for (const std::string &preconditioner :
        {exact, exact + " -snes_lag_preconditioner -2", std::string("-pc_type sor")}) {
-    Solver oracle(problem, newton + "-snes_mf_operator " + preconditioner);
-    Solver solver(problem, newton + "-snes_mf_operator -ksp_type newtonpod " + preconditioner);
+    const std::string options = (newton + "-snes_mf_operator ").append(preconditioner);
+    Solver oracle(problem, options);
+    Solver solver(problem, options + " -ksp_type newtonpod");
     oracle.march(30);
     solver.march(30);
     EXPECT_LE(0.95 * solver.residualCalls, oracle.residualCalls) << preconditioner;

@@ -120,7 +120,16 @@ TEST(PoorJacobian, ColumnBucklesTowardsItsSideLoad)
   }
 }
 
-TEST(PoorJacobian, InexactOneCostsLittleMoreThanUnderNewton)
+// Newton's steps let that error of rounding wander, and a prediction that took it for a trend would blow it up.
+TEST(PoorJacobian, InexactOneLastsThroughALongRun)
+{
+  Model model = reactionWithoutItsJacobian();
+  model.steps = 400;
+  const Contest runs = expectPromiseOn(model, "-snes_stol 0 -snes_atol 1e-6", reference(model));
+  EXPECT_LE(runs.newtonpod.residuals, 1.2 * runs.newtonls.residuals);
+}
+
+TEST(PoorJacobian, InexactOneCostsNoMoreThanUnderNewton)
 {
   const Model model = reactionWithoutItsJacobian();
   for (const char *stepper : {"", "beuler"}) {
@@ -129,8 +138,7 @@ TEST(PoorJacobian, InexactOneCostsLittleMoreThanUnderNewton)
     const Outcome exact = reference(model, stepper);
     for (const char *tolerances : {"", "-snes_stol 0", "-snes_stol 0 -snes_atol 1e-6"}) {
       const Contest runs = expectPromiseOn(model, tolerances, exact, shown);
-      // Where shortcuts leave an error that this Jacobian cannot remove, a few solves are made twice.
-      EXPECT_LE(runs.newtonpod.residuals, 1.5 * runs.newtonls.residuals) << tolerances;
+      EXPECT_LE(runs.newtonpod.residuals, 1.2 * runs.newtonls.residuals) << tolerances;
     }
   }
 }

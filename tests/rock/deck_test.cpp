@@ -55,9 +55,10 @@ TEST(Deck, PassesOverAnalyticAquifersWhereverTheyStand)
 
 TEST(Deck, KeepsTheMeaningOfLooselyWrittenPropertyFiles)
 {
-  for (const std::string &content : {"RUNSPEC DIMENS 2 1 2 /\nOIL WATER FIELD\nGRID DXV 1 1 /\n" + arrays,
-                                     "RUNSPEC\n'FIELD'\n" + clean + "DXV 1 1 /",
-                                     "FIELD\nFLUXNUM\n 4*1 /\n" + size + "PROPS\nDXV 1 1 /\n" + arrays}) {
+  const std::vector<std::string> contents{"RUNSPEC DIMENS 2 1 2 /\nOIL WATER FIELD\nGRID DXV 1 1 /\n" + arrays,
+                                          "RUNSPEC\n'FIELD'\n" + clean + "DXV 1 1 /",
+                                          "FIELD\nFLUXNUM\n 4*1 /\n" + size + "PROPS\nDXV 1 1 /\n" + arrays};
+  for (const std::string &content : contents) {
     const RockField field = read(content);
     expect_clean(field);
     EXPECT_THAT(field.cell_sizes(0), ElementsAre(0.3048, 0.3048)) << content;

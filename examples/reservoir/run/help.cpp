@@ -52,7 +52,7 @@ Files
 
 Solvers
   -snes_type newtonls             plain Newton, to compare with
-  -pc_type cpr                    much faster than PETSc's default linear solver
+  -pc_type cpr                    a faster linear solver, above all for long steps
 
   -h, --help                      print this text
   --version                       print the version
