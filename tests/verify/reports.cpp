@@ -13,6 +13,8 @@ namespace
 
 const std::string unverified = " -snes_type newtonpod ";
 const std::string verifying = unverified + " -snes_newtonpod_verify ";
+// Otherwise the preconditioner may come back from a slightly later Jacobian, and the counts may move a little.
+const std::string alwaysRebuilt = " -snes_lag_preconditioner 1 ";
 
 SNESNewtonPODVerification verificationOf(SNES snes)
 {
@@ -48,7 +50,7 @@ TEST(Verify, LeavesTheRunAsItWas)
 {
   const Problem problem;
   const std::string everyOther = verifying + "2 ";
-  for (const std::string &options : {std::string(), directSolver(), directSolver() + " -snes_ksp_ew",
+  for (const std::string &options : {alwaysRebuilt, alwaysRebuilt + directSolver(), alwaysRebuilt + " -snes_ksp_ew",
                                      std::string("-snes_newtonpod_algorithm ritschel"),
                                      std::string("-snes_lag_preconditioner -2"), std::string("-snes_mf_operator")}) {
     SCOPED_TRACE(options);
@@ -66,11 +68,24 @@ TEST(Verify, LeavesTheRunAsItWas)
   }
 }
 
+TEST(Verify, GivesBackAKeptPreconditioner)
+{
+  const Problem problem;
+  Solver alone(problem, unverified + directSolver());
+  Solver watched(problem, verifying + "2" + directSolver());
+  alone.march(2 * sequenceLength);
+  watched.march(2 * sequenceLength);
+  EXPECT_LE(distance(watched.x, alone.x), tolerance);
+  EXPECT_LE(std::abs(watched.statistics().preconditioner_builds - alone.statistics().preconditioner_builds), 2);
+  EXPECT_LE(std::abs(watched.statistics().jacobians - alone.statistics().jacobians), 3);
+}
+
 TEST(Verify, MonitorsAndHistoriesSeeOnlyNewtonPOD)
 {
   const Problem problem;
   const auto lines = [&](const std::string &options) {
-    Solver solver(problem, options + " -snes_monitor -ksp_monitor -ksp_converged_reason -snes_linesearch_monitor");
+    Solver solver(problem, options + alwaysRebuilt +
+                               "-snes_monitor -ksp_monitor -ksp_converged_reason -snes_linesearch_monitor");
     PetscInt length = 0;
     ok(SNESSetConvergenceHistory(solver.snes, nullptr, nullptr, PETSC_DECIDE, PETSC_FALSE));
     const PetscInt printed = linesWith(outputOf([&] { solver.march(); }), ".");
@@ -108,13 +123,12 @@ TEST(Verify, LeavesTimeSteppersAsTheyWere)
   const Problem problem;
   for (const char *scheme : {"beuler", "bdf", "arkimex", "rosw"}) {
     SCOPED_TRACE(scheme);
-    Stepper alone(problem, unverified + " -ts_type " + scheme);
-    Stepper watched(problem, verifying + "3 -ts_type " + scheme);
+    Stepper alone(problem, unverified + alwaysRebuilt + "-ts_type " + scheme);
+    Stepper watched(problem, verifying + "3" + alwaysRebuilt + "-ts_type " + scheme);
     alone.run();
     watched.run();
     EXPECT_EQ(get(TSGetSNESIterations, watched.ts), get(TSGetSNESIterations, alone.ts));
-    // The preconditioner may come back from a slightly later Jacobian.
-    EXPECT_LE(std::abs(get(TSGetKSPIterations, watched.ts) - get(TSGetKSPIterations, alone.ts)), 5);
+    EXPECT_EQ(get(TSGetKSPIterations, watched.ts), get(TSGetKSPIterations, alone.ts));
     EXPECT_LE(distance(watched.x, alone.x), 10 * tolerance);
     EXPECT_EQ(verificationOf(watched.snes()).solves, watched.statistics().solves / 3);
   }

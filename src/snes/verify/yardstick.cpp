@@ -10,7 +10,7 @@ namespace
 
 // A value is noise if it is within this multiple of its own error, or below this share of its reach.
 constexpr PetscReal noiseMargin = 10;
-const PetscReal noiseShare = PETSC_SQRT_MACHINE_EPSILON;
+const PetscReal noiseShare = 100 * PETSC_SQRT_MACHINE_EPSILON; // what the errors of other fields may leave in it
 constexpr PetscReal smallestShare = 1e-3;
 
 PetscErrorCode magnitudes(Vec vector, Reals &result)
