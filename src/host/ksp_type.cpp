@@ -206,7 +206,7 @@ PetscErrorCode stretchSolution(KSP ksp, PetscReal share)
 
 bool expectsIterations(KSP ksp)
 {
-  return !defaultTest(ksp) || !normIsUnchosen(ksp) || methodIsObserved(ksp) || ksp->res_hist;
+  return !defaultTest(ksp) || ksp->pc_side_set == PC_SYMMETRIC || methodIsObserved(ksp) || ksp->res_hist;
 }
 
 bool solvesTransposed(KSP ksp)

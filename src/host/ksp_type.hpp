@@ -46,7 +46,7 @@ PetscReal askedReduction(KSP ksp);
 // under a test of the user's own.
 PetscErrorCode stretchSolution(KSP ksp, PetscReal share);
 
-// Whether the user has chosen or is watching anything that only a Krylov method has: a test, a norm or a history.
+// Whether the user has chosen or is watching anything that only a Krylov method has: a test or a history, say.
 bool expectsIterations(KSP ksp);
 // Whether the current solve is with the transpose.
 bool solvesTransposed(KSP ksp);

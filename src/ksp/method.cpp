@@ -115,14 +115,14 @@ PetscErrorCode Method::choose(KSP outer)
 }
 
 // A host that named no method may have relied on GMRES to refine what its factors give. One product for each
-// factorisation tells.
+// factorisation tells, or one for each solve if the host cares enough to choose a norm.
 PetscErrorCode Method::checkDirectSolve(KSP outer, bool &accurate)
 {
   Mat matrix = nullptr;
   PetscCall(KSPGetOperators(outer, &matrix, nullptr));
   accurate = true;
-  if (hadPreonly_ || factorsInPlace(valueOf(KSPGetPC, outer)) || checked_ == MatrixVersion::of(matrix))
-    return PETSC_SUCCESS;
+  const bool checked = checked_ == MatrixVersion::of(matrix) && host::normIsUnchosen(outer);
+  if (hadPreonly_ || factorsInPlace(valueOf(KSPGetPC, outer)) || checked) return PETSC_SUCCESS;
 
   Vec b = valueOf(KSPGetRhs, outer);
   OwnedVec residual;

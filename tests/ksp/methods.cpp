@@ -104,6 +104,12 @@ TEST_F(Methods, DirectSolverDoesNoMoreThanBefore)
   }
 }
 
+TEST_F(Methods, ChosenNormCostsNoSecondDirectSolve)
+{
+  for (const char *choice : {"-ksp_norm_type unpreconditioned", "-ksp_pc_side right"})
+    EXPECT_EQ(methodOf({problem, pod + factorisation() + choice}), KSPPREONLY) << choice;
+}
+
 TEST_F(Methods, PreonlyIsNotKeptForWhatIsNoDirectSolver)
 {
   EXPECT_EQ(methodOf({problem, pod, had(KSPPREONLY)}), KSPGMRES);
