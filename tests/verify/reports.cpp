@@ -121,10 +121,11 @@ TEST(Verify, CountsWhatEachSideDoesAlone)
 TEST(Verify, LeavesTimeSteppersAsTheyWere)
 {
   const Problem problem;
+  const std::string options = unverified + alwaysRebuilt + "-ts_type ";
   for (const char *scheme : {"beuler", "bdf", "arkimex", "rosw"}) {
     SCOPED_TRACE(scheme);
-    Stepper alone(problem, unverified + alwaysRebuilt + "-ts_type " + scheme);
-    Stepper watched(problem, verifying + "3" + alwaysRebuilt + "-ts_type " + scheme);
+    Stepper alone(problem, options + scheme);
+    Stepper watched(problem, (options + scheme).append(" -snes_newtonpod_verify 3"));
     alone.run();
     watched.run();
     EXPECT_EQ(get(TSGetSNESIterations, watched.ts), get(TSGetSNESIterations, alone.ts));
