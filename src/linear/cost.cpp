@@ -142,7 +142,7 @@ PetscErrorCode countFlops(double &flops, const Work &work)
   PetscCall(PetscGetFlops(&before));
   PetscCall(work());
   PetscCall(PetscGetFlops(&after));
-  flops += after - before;
+  flops += (after - before) / (PetscDefined(USE_COMPLEX) ? 4 : 1); // our estimates count operations on scalars
   return PETSC_SUCCESS;
 }
 
