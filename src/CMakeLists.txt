@@ -1,3 +1,6 @@
+# A kind of step is one file, which puts itself on the ladder.
+file(GLOB steps CONFIGURE_DEPENDS newton/steps/*.cpp)
+
 # The unit tests link the objects, since the shared library exports only the C API.
 add_library(
   newtonpod_objects OBJECT
@@ -9,6 +12,7 @@ add_library(
   host/ksp_type.cpp
   host/line_search.cpp
   host/load_check.cpp
+  host/matrix.cpp
   host/method_keeper.cpp
   host/newtonls.cpp
   host/pc.cpp
@@ -43,17 +47,20 @@ add_library(
   linear/weighted_system.cpp
   newton/accuracy.cpp
   newton/adaptive.cpp
+  newton/criterion.cpp
   newton/forecast.cpp
   newton/history.cpp
   newton/iteration.cpp
   newton/jacobian.cpp
   newton/journal.cpp
+  newton/model.cpp
   newton/policy.cpp
   newton/reasons.cpp
   newton/ritschel.cpp
   newton/spot_check.cpp
+  newton/step.cpp
   newton/step_error.cpp
-  newton/step_finder.cpp
+  ${steps}
   plugin/everywhere.cpp
   plugin/package.cpp
   plugin/unused.cpp

@@ -1,5 +1,7 @@
 #include "newton/accuracy.hpp"
 
+#include "host/matrix.hpp"
+
 namespace newtonpod
 {
 namespace
@@ -18,8 +20,7 @@ constexpr PetscReal caution = 3, aimCaution = 4;
 
 bool isReadable(Mat matrix)
 {
-  return typeName(matrix) && !hasType(matrix, MATMFFD) && valueOf(MatAssembled, matrix) &&
-         valueOf(MatGetFactorType, matrix) == MAT_FACTOR_NONE;
+  return host::isAssembled(matrix) && !hasType(matrix, MATMFFD);
 }
 
 // The matrix whose entries tell most, or null.
@@ -69,7 +70,7 @@ PetscErrorCode Accuracy::beginSolve(Iteration &iteration, PetscReal &overlap)
   PetscCall(iteration.stepTolerance(stepTolerance_));
   byStepLength_ =
       snes.tolerances().step > 0 && (endedByStepLength_ || iteration.target() < negligibleReduction * firstResidual_);
-  if (iteration.jacobian().intact(snes) && isReadable(probeOf(iteration).matrix)) PetscCall(measure(iteration));
+  if (iteration.model().jacobian.intact(snes) && isReadable(probeOf(iteration).matrix)) PetscCall(measure(iteration));
   PetscCall(balance_.beginSolve(scales_, snes.residual(), overlap));
   return setAim(iteration);
 }
@@ -86,7 +87,7 @@ PetscErrorCode Accuracy::measure(Iteration &iteration)
   const Probe probe = probeOf(iteration);
   if (!scales_.known() || scales_.rowsCurrent()) return PETSC_SUCCESS;
   const bool differences = hasType(probe.matrix, MATMFFD);
-  if (differences) PetscCall(iteration.jacobian().follow(iteration.snes()));
+  if (differences) PetscCall(iteration.model().jacobian.follow(iteration.snes()));
   PetscCall(scales_.measureRows(probe, iteration.snes().solution()));
   return differences ? iteration.reevaluate() : PETSC_SUCCESS;
 }
@@ -127,7 +128,8 @@ PetscErrorCode Accuracy::confirm(Iteration &iteration)
   if (!weighted_) return PETSC_SUCCESS;
   if (!overlooked) PetscCall(balance_.overlooks(iteration.snes().residual(), overlooked));
   if (!overlooked) return PETSC_SUCCESS;
-  if (isReadable(probeOf(iteration).matrix) || iteration.jacobian().matrixFree()) PetscCall(update(iteration, true));
+  if (isReadable(probeOf(iteration).matrix) || iteration.model().jacobian.matrixFree())
+    PetscCall(update(iteration, true));
   return setAim(iteration);
 }
 

@@ -1,122 +1,114 @@
-// The adaptive algorithm: an inexact Newton method that starts from a prediction, and solves each linear system in the
-// subspace first.
+// The driver of the adaptive algorithm: an inexact Newton method that starts from a prediction, and solves each linear
+// system in the subspace first.
 //
-//   x = guess + prediction
+//   x = guess - the first move that a kind of step proposes
 //   until the test is met in every field:
 //     evaluate J, unless the one at hand still serves
-//     c = argmin |F - J Q c|
-//     y = Q c, if that leaves a linear residual below the goal        (a reduced step)
-//     y = Q c + the KSP's solution for the rest, if it does not       (a full step)
-//     x = x - y
-//   now and then, check the result by one more full step
+//     y = the first proposal for J y = F on the ladder of steps                (step.hpp)
+//     x = x - y, if that is acceptable
+//     go on, end, or escalate, as the criterion advises                        (criterion.hpp)
+//   now and then, check the result by one more full step                       (spot_check.hpp)
 //
 // All norms are weighted, so that no unit matters (accuracy.hpp).
 //
 // A full step with a fresh Jacobian goes through the line search and ends a SNES iteration. Any other step is a trial:
 // it stands if the residual falls, and ends a SNES iteration only if it reaches the tolerance.
 #include "newton/algorithms.hpp"
-#include "newton/path.hpp"
+#include "newton/criterion.hpp"
 
 namespace newtonpod
 {
 namespace
 {
 
-// The residual of a good prediction can exceed that of the guess, when the system is stiff.
-constexpr PetscReal predictionExcursion = 100;
-// A trial that leaves more than this share of the residual is followed by a Newton step.
-constexpr PetscReal poorReduction = 0.5;
-// A reduced step may miss the goal by this factor, which at the end of a solve still leaves it below the tolerance.
-constexpr PetscReal slack = 1.8;
-// After so many Newton steps without a new smallest residual, the solve is left to plain Newton.
-constexpr PetscInt mostIdleSteps = 6;
 // After so many solves in which an inexact Jacobian has spoilt the window, newtonls takes over for good.
 constexpr PetscInt mostFreshStarts = 3;
-// Once the user's test passes, Newton steps go on for as long as each leaves less than this share of the residual.
-constexpr PetscReal slowestProgress = 0.9;
-// The user's test decides alone while the weighted residual is within this factor of the plain one.
-constexpr PetscReal balanced = 3;
 
-class Adaptive
+class Driver
 {
 public:
-  Adaptive(Iteration &iteration, const Settings &settings, History &history, LinearSolver &linear,
-           Experience &experience)
-      : iteration_(iteration), settings_(settings), history_(history), linear_(linear), policy_(experience.policy),
-        accuracy_(experience.accuracy), checks_(experience.checks)
+  Driver(Iteration &iteration, const Settings &settings, Knowledge &known)
+      : iteration_(iteration), settings_(settings), known_(known)
   {
   }
 
   PetscErrorCode solve();
 
 private:
+  // A proposal, and the kind of step that made it.
+  struct Offer {
+    std::optional<Proposal> proposal;
+    Step *step = nullptr;
+    explicit operator bool() const { return proposal && proposal->found; }
+  };
+
   PetscErrorCode begin();
-  PetscErrorCode predict();
+  PetscErrorCode firstMove();
   PetscErrorCode updateJacobian();
-  PetscErrorCode take(LinearStep &step, bool reduced);
-  PetscErrorCode judge(const LinearStep &step, Policy::Step taken, bool newton, bool wasShort);
+  PetscErrorCode updateAccuracy(bool moved);
+  PetscErrorCode ask(const Situation &situation, Offer &offer);
+  PetscErrorCode take(const Offer &offer, const LinearStep &system);
+  bool mustRetrace(PetscReal length);
+  PetscErrorCode learn(const LinearStep &system, Policy::Step taken);
+  PetscErrorCode follow(const Verdict &verdict);
   PetscErrorCode concludeIfReached();
-  PetscErrorCode concede(Vec step);
+  PetscErrorCode concede();
   PetscErrorCode spotCheck();
   PetscErrorCode report(bool mayEnd);
   PetscErrorCode finishByNewton();
 
-  PetscErrorCode updateAccuracy(bool moved);
+  Situation situation() const { return {iteration_, model_, known_.history, settings_, accuracy_.aim()}; }
+  LinearStep unsolved() const { return {{}, work_.step, work_.residual, iteration_.residual(), model_.norm}; }
   bool reached() const { return accuracy_.reached(iteration_); }
   bool testPasses() const { return iteration_.plainResidual() < accuracy_.target(); }
-  bool isStuck(const Policy::Step &newtonStep) const;
-  bool mayCarryJacobian() const;
-  bool rescuesLinearFailures() const;
-  bool mustRetrace(PetscReal length);
+  bool mayCarryJacobian() const { return settings_.reusesJacobian() && jacobian_.intact(snes_); }
   PetscInt callbacks() const { return snes_.residualsEvaluated() + iteration_.totals().jacobians; }
 
   Iteration &iteration_;
   const Settings &settings_;
-  History &history_;
-  LinearSolver &linear_;
-  Policy &policy_;
-  Accuracy &accuracy_;
-  SpotChecks &checks_;
-  const host::Snes snes_ = iteration_.snes();
-  Workspace &work_ = iteration_.work();
-  Jacobian &jacobian_ = iteration_.jacobian();
-  Projection &projection_ = iteration_.projection();
-  Preconditioner &preconditioner_ = linear_.preconditioner;
+  Knowledge &known_;
+  Model &model_ = iteration_.model();
+  const host::Snes snes_ = model_.snes;
+  Workspace &work_ = model_.work;
+  Jacobian &jacobian_ = model_.jacobian;
+  Accuracy &accuracy_ = known_.accuracy;
   Mode &mode_ = iteration_.mode();
 
-  StepFinder finder_{iteration_, history_.window, settings_.projectionMethod(), linear_, policy_};
-  Path path_;
-  PetscReal smallestResidual_ = PETSC_MAX_REAL;
-  PetscInt earlierCallbacks_ = 0, steps_ = 0, idleSteps_ = 0;
-  bool predicted_ = false;
+  Contraction contraction_;
+  PetscInt earlierCallbacks_ = 0, steps_ = 0;
+  bool predicted_ = false, firstMoveUndone_ = false;
 };
 
-PetscErrorCode Adaptive::solve()
+PetscErrorCode Driver::solve()
 {
   PetscCall(begin());
-  PetscCall(predict());
+  PetscCall(firstMove());
   while (!iteration_.ended() && mode_.takesShortcuts()) {
     PetscCall(iteration_.open());
     PetscCall(updateJacobian());
     if (iteration_.ended()) break;
     PetscCall(updateAccuracy(steps_ > (predicted_ ? 1 : 0)));
 
-    LinearStep step = finder_.begin();
-    const PetscReal goal = mode_.careful() ? 0 : policy_.goal(iteration_.residual(), jacobian_.current());
-    PetscCall(finder_.solveInSubspace(step));
-    const bool reduced = !mode_.needsFreshFullStep() && !step.weights.empty() && step.residualNorm <= slack * goal;
-    bool solved = true;
-    if (reduced) PetscCall(iteration_.expandStep(history_.window, step.weights));
-    else PetscCall(finder_.solveInFullSpace(goal, step, solved));
-    if (solved) PetscCall(take(step, reduced));
-    else if (!mode_.takesShortcuts() && rescuesLinearFailures()) iteration_.end(SNES_DIVERGED_LINEAR_SOLVE);
+    LinearStep system = unsolved();
+    Situation now = situation();
+    now.system = &system;
+    now.goal = mode_.careful() ? 0 : known_.policy.goal(iteration_.residual(), jacobian_.current());
+    now.needsKsp = mode_.needsFreshFullStep();
+    now.exact = mode_.careful();
+    Offer offer;
+    PetscCall(ask(now, offer));
+    if (offer) PetscCall(take(offer, system));
+    // A host that allows failed linear solves means to go on with the step that they leave.
+    else if (!mode_.takesShortcuts() && settings_.rescue && valueOf(SNESGetMaxLinearSolveFailures, snes_) <= 1)
+      iteration_.end(SNES_DIVERGED_LINEAR_SOLVE);
   }
   if (!iteration_.ended()) PetscCall(finishByNewton());
-  policy_.endSolve(snes_.reason(), callbacks() - earlierCallbacks_);
+  for (const auto &step : known_.ladder)
+    step->endSolve({snes_.reason() > 0, firstMoveUndone_, callbacks() - earlierCallbacks_});
   return accuracy_.endSolve(iteration_);
 }
 
-PetscErrorCode Adaptive::begin()
+PetscErrorCode Driver::begin()
 {
   PetscReal overlap = 1;
   earlierCallbacks_ = callbacks();
@@ -125,224 +117,187 @@ PetscErrorCode Adaptive::begin()
   if (host::LineSearch(snes_).is(SNESLINESEARCHNLEQERR)) mode_.giveUp(Reason::lineSearchSolves);
   if (testPasses() && accuracy_.endsByStepLength()) mode_.giveUp(Reason::endedByStepLength);
   if (accuracy_.outOfReach()) mode_.giveUp(Reason::residualHasFloor);
-  history_.noteLoad(overlap);
-  checks_.beginSolve();
-  policy_.beginSolve(linear_.userSetTolerance(snes_.newtonSystem()));
-  policy_.aimAt(accuracy_.aim());
-  preconditioner_.beginSolve(history_.stepsLeft());
+  known_.history.noteLoad(overlap);
+  known_.checks.beginSolve();
+  known_.policy.beginSolve(model_.linear.userSetTolerance(snes_.newtonSystem()));
+  known_.policy.aimAt(accuracy_.aim());
+  for (const auto &step : known_.ladder) step->beginSolve();
+  model_.preconditioner.beginSolve(known_.history.stepsLeft());
   return iteration_.open();
 }
 
-PetscErrorCode Adaptive::updateAccuracy(bool moved)
+PetscErrorCode Driver::ask(const Situation &situation, Offer &offer)
 {
-  const std::size_t version = iteration_.norm().version();
-  PetscCall(accuracy_.update(iteration_, moved));
-  if (iteration_.norm().version() != version) smallestResidual_ = PETSC_MAX_REAL;
-  policy_.aimAt(accuracy_.aim());
-  return PETSC_SUCCESS;
-}
-
-// From a point that shortcuts have led to, the test may pass after fewer Newton steps than small rows need.
-PetscErrorCode Adaptive::finishByNewton()
-{
-  while (!iteration_.ended()) {
-    Lengths length;
-    PetscCall(iteration_.newtonStep());
-    if (iteration_.ended() || !predicted_ || steps_++ > 0) continue;
-    PetscCall(history_.window.norm().of(snes_.update(), length));
-    if (length.weighted > path_.firstMove() / 2) PetscCall(iteration_.moveTo(work_.guess));
+  for (const auto &step : known_.ladder) {
+    offer.step = step.get();
+    PetscCall(step->propose(situation, offer.proposal));
+    if (offer.proposal) break;
   }
-  if (snes_.reason() < 0 || path_.firstMove() == 0) return PETSC_SUCCESS;
-  PetscCall(accuracy_.confirm(iteration_));
-  if (snes_.reason() == SNES_CONVERGED_SNORM_RELATIVE) { // a step that the line search refused is the error
-    PetscReal excess = 0;
-    if (iteration_.lineSearchRefused()) PetscCall(accuracy_.excessOf(snes_.update(), excess));
-    if (accuracy_.tolerates(excess)) return PETSC_SUCCESS;
-  } else if (iteration_.residual() <= balanced * std::max(iteration_.plainResidual(), accuracy_.target())) {
-    return PETSC_SUCCESS;
-  }
-  mode_.giveUp(Reason::rowsUnsolved);
-  if (settings_.rescue) iteration_.end(SNES_DIVERGED_INNER);
-  return PETSC_SUCCESS;
+  if (!offer.proposal) return PETSC_SUCCESS;
+  if (!offer.proposal->weights || model_.hasNullSpace()) iteration_.increment.reset();
+  if (offer.proposal->objection) mode_.giveUp(*offer.proposal->objection);
+  return offer ? PETSC_SUCCESS : iteration_.show(offer.proposal->name, model_.projection.size(), false);
 }
 
-// A host that allows such failures means to go on with the step that they leave.
-bool Adaptive::rescuesLinearFailures() const
-{
-  return settings_.rescue && valueOf(SNESGetMaxLinearSolveFailures, static_cast<SNES>(snes_)) <= 1;
-}
-
-bool Adaptive::mayCarryJacobian() const
-{
-  return settings_.reusesJacobian() && jacobian_.intact(snes_);
-}
-
-PetscErrorCode Adaptive::predict()
+PetscErrorCode Driver::firstMove()
 {
   if (accuracy_.outOfReach()) return PETSC_SUCCESS;
-  if (mode_.takesShortcuts() && mayCarryJacobian() && policy_.isLinear(iteration_.residual())) return PETSC_SUCCESS;
-  Coefficients weights;
-  PetscCall(history_.predict(iteration_.firstResidual(), accuracy_.aim(), weights));
-  for (PetscScalar &weight : weights) weight = -weight;
-  const PetscReal length = normOf(weights);
-  if (!(length > 0 && length <= iteration_.longestStep()) || !policy_.triesPrediction()) return PETSC_SUCCESS;
+  if (mode_.takesShortcuts() && mayCarryJacobian() && known_.policy.isLinear(iteration_.residual()))
+    return PETSC_SUCCESS;
+  Offer offer;
+  PetscCall(ask(situation(), offer));
+  if (!offer) return PETSC_SUCCESS;
 
-  const PetscReal before = iteration_.residual();
-  PetscCall(iteration_.expandStep(history_.window, weights));
+  const Proposal &proposal = *offer.proposal;
+  const PetscReal before = iteration_.residual(), length = normOf(*proposal.weights);
   PetscCall(iteration_.allowForPreCheck());
-  PetscCall(iteration_.tryStep(predictionExcursion * before, predicted_));
+  PetscCall(iteration_.tryStep(proposal.excursion * before, predicted_));
   ++iteration_.totals().reduced_steps;
-  PetscCall(iteration_.show("predict", history_.window.columns(), predicted_));
-  const PetscReal shareLeft = predicted_ ? iteration_.residual() / before : predictionExcursion;
-  checks_.notePrediction(shareLeft);
-  policy_.recordPrediction(shareLeft);
+  PetscCall(iteration_.show(proposal.name, known_.history.window.columns(), predicted_));
+  offer.step->learn({predicted_, before, iteration_.residual()});
+  known_.checks.notePrediction(predicted_ ? iteration_.residual() / before : proposal.excursion);
   if (!predicted_) return PETSC_SUCCESS;
-  path_.strays(length);
-  preconditioner_.moved(length);
-  if (iteration_.increment) addScaled(*iteration_.increment, -1, weights);
+  contraction_.strays(length);
+  model_.preconditioner.moved(length);
+  if (iteration_.increment) addScaled(*iteration_.increment, -1, *proposal.weights);
   return concludeIfReached();
 }
 
-// A solve that strays starts again: without its prediction if the first correction refutes that, else with exact steps.
-bool Adaptive::mustRetrace(PetscReal length)
-{
-  if (mode_.careful() && path_.settles(length)) mode_.relax();
-  if (!path_.strays(length)) return false;
-  if (std::exchange(predicted_, false) && steps_ == 1) {
-    path_ = {};
-    policy_.refutePrediction();
-    mode_.askForFreshFullStep(settings_.guarded());
-  } else if (settings_.guarded() && history_.earlierSolves() > 0) {
-    mode_.takeCare(Reason::strayed);
-    path_.restart();
-  } else {
-    return false;
-  }
-  if (jacobian_.age() == 0) preconditioner_.expire(); // it may belong to the path that is left
-  smallestResidual_ = PETSC_MAX_REAL;
-  return true;
-}
-
-PetscErrorCode Adaptive::updateJacobian()
+PetscErrorCode Driver::updateJacobian()
 {
   bool rebuilding = false;
-  PetscCall(preconditioner_.due(snes_.newtonSystem(), rebuilding));
+  PetscCall(model_.preconditioner.due(snes_.newtonSystem(), rebuilding));
   if (jacobian_.lag.chosen || !mayCarryJacobian()) return iteration_.updateJacobian();
   if (jacobian_.matrixFree()) return rebuilding ? iteration_.updateJacobian() : jacobian_.follow(snes_);
   const bool keep = !mode_.needsFreshFullStep() && !(rebuilding && jacobian_.age() > 0) &&
-                    policy_.keepsJacobian(iteration_.residual(), jacobian_.age());
+                    known_.policy.keepsJacobian(iteration_.residual(), jacobian_.age());
   return keep ? PETSC_SUCCESS : iteration_.updateJacobian();
 }
 
-PetscErrorCode Adaptive::take(LinearStep &step, bool reduced)
+PetscErrorCode Driver::updateAccuracy(bool moved)
 {
+  const std::size_t version = model_.norm.version();
+  PetscCall(accuracy_.update(iteration_, moved));
+  if (model_.norm.version() != version) contraction_.forgetResiduals();
+  known_.policy.aimAt(accuracy_.aim());
+  return PETSC_SUCCESS;
+}
+
+// A solve that strays starts again: without its prediction if the first correction refutes that, else with exact steps.
+bool Driver::mustRetrace(PetscReal length)
+{
+  if (mode_.careful() && contraction_.settles(length)) mode_.relax();
+  if (!contraction_.strays(length)) return false;
+  if (std::exchange(predicted_, false) && steps_ == 1) {
+    contraction_ = {};
+    firstMoveUndone_ = true;
+    mode_.askForFreshFullStep(settings_.guarded());
+  } else if (settings_.guarded() && known_.history.earlierSolves() > 0) {
+    mode_.takeCare(Reason::strayed);
+    contraction_.restart();
+  } else {
+    return false;
+  }
+  if (jacobian_.age() == 0) model_.preconditioner.expire(); // it may belong to the path that is left
+  return true;
+}
+
+PetscErrorCode Driver::take(const Offer &offer, const LinearStep &system)
+{
+  const Proposal &proposal = *offer.proposal;
   const Policy::Step taken{jacobian_.current(), jacobian_.age(), iteration_.residual(), 0, 0};
-  const char *kind = reduced ? "reduced" : "full";
-  Lengths length{normOf(step.weights), normOf(step.weights)};
+  const bool full = proposal.basis == Proposal::Basis::full;
+  const Norm &unknowns = known_.history.window.norm();
+  Lengths length;
   PetscReal shortLength = 0;
-  if (!reduced || !history_.window.norm().plain()) PetscCall(history_.window.norm().of(step.y, length));
-  if (!reduced) accuracy_.noteFullStep(length.plain, iteration_.plainResidual());
+  if (proposal.weights && unknowns.plain()) length.plain = length.weighted = normOf(*proposal.weights);
+  else PetscCall(unknowns.of(work_.step, length));
+  if (full) accuracy_.noteFullStep(length.plain, iteration_.plainResidual());
   PetscCall(iteration_.stepTolerance(shortLength));
-  iteration_.totals().reduced_steps += reduced;
+  iteration_.totals().reduced_steps += !full;
   ++steps_;
-  if (!taken.freshJacobian) checks_.noteKeptJacobian();
+  if (!taken.freshJacobian) known_.checks.noteKeptJacobian();
 
   if (mustRetrace(length.weighted)) {
     PetscCall(iteration_.moveTo(work_.guess));
-    return iteration_.show(kind, projection_.size(), false);
+    return iteration_.show(proposal.name, model_.projection.size(), false);
   }
 
   // The line search sees only the plain residual, and cannot judge a step for rows that hardly count in that.
-  const bool newton = !reduced && taken.freshJacobian, wasShort = length.plain < shortLength;
+  const bool newton = full && taken.freshJacobian, wasShort = length.plain < shortLength;
   const bool searches = newton && !wasShort && !testPasses() && iteration_.plainResidual() > accuracy_.rounding() &&
                         (10 * iteration_.plainResidual() > iteration_.residual() || iteration_.takesFullSteps());
   bool accepted = false;
   if (searches) PetscCall(iteration_.searchLine(accepted));
-  else if (length.plain <= iteration_.longestStep()) PetscCall(iteration_.tryStep(taken.before, accepted));
-  if (accepted) preconditioner_.moved(length.weighted);
-  if (accepted && iteration_.increment) addScaled(*iteration_.increment, -1, step.weights);
-  PetscCall(iteration_.show(kind, projection_.size(), accepted));
+  else if (length.plain <= iteration_.longestStep())
+    PetscCall(iteration_.tryStep(proposal.excursion * taken.before, accepted));
+  if (accepted) model_.preconditioner.moved(length.weighted);
+  if (accepted && iteration_.increment) addScaled(*iteration_.increment, -1, *proposal.weights);
+  PetscCall(iteration_.show(proposal.name, model_.projection.size(), accepted));
+  offer.step->learn({accepted, taken.before, iteration_.residual()});
   if (newton && !accepted && (searches || !testPasses())) mode_.giveUp(Reason::lineSearchFailed);
   if (iteration_.ended() || !mode_.takesShortcuts()) return PETSC_SUCCESS;
-  return judge(step, taken, newton, wasShort);
+
+  PetscCall(learn(system, taken));
+  return follow(judge({newton, wasShort, taken.before, iteration_.residual(), iteration_.plainResidual(),
+                       accuracy_.aim(), accuracy_.target(), accuracy_.rounding()},
+                      contraction_));
 }
 
-// Near the root, and well above rounding, only an inexact Jacobian leaves most of the residual. An error that it cannot
-// remove would be carried on by each prediction and reduced step, and grow until no solve can meet the tolerance.
-bool Adaptive::isStuck(const Policy::Step &newtonStep) const
+// Tells the policy how far the residual is from what the linear model foretold.
+PetscErrorCode Driver::learn(const LinearStep &system, Policy::Step taken)
 {
-  constexpr PetscReal margin = 100, most = 0.7;
-  return settings_.guarded() && newtonStep.after > most * newtonStep.before &&
-         newtonStep.before < margin * accuracy_.target() && iteration_.plainResidual() > margin * accuracy_.rounding();
-}
-
-PetscErrorCode Adaptive::judge(const LinearStep &step, Policy::Step taken, bool newton, bool wasShort)
-{
-  taken.after = iteration_.residual();
-  PetscCall(step.norm.unweigh(step.residual, work_.trial));
-  PetscCall(VecAXPY(work_.trial, -1, snes_.residual()));
   Lengths modelError;
-  PetscCall(step.norm.of(work_.trial, modelError));
+  PetscCall(system.norm.unweigh(system.residual, work_.trial));
+  PetscCall(VecAXPY(work_.trial, -1, snes_.residual()));
+  PetscCall(system.norm.of(work_.trial, modelError));
+  taken.after = iteration_.residual();
   taken.modelError = modelError.weighted < taken.before ? modelError.weighted / taken.before : 1;
-  policy_.record(taken);
+  known_.policy.record(taken);
+  return PETSC_SUCCESS;
+}
 
-  const bool poor = !(taken.after < poorReduction * taken.before);
-  mode_.askForFreshFullStep(poor && !newton);
-  if (newton && history_.window.snapshots() > 1 && isStuck(taken)) {
+PetscErrorCode Driver::follow(const Verdict &verdict)
+{
+  using Next = Verdict::Next;
+  mode_.askForFreshFullStep(verdict.next == Next::newtonStep);
+  if (verdict.stuck && settings_.guarded() && known_.history.window.snapshots() > 1) {
     mode_.note(Reason::poorJacobian);
-    history_.spoil();
+    known_.history.spoil();
     if (mode_.reasons().count(Reason::poorJacobian) >= mostFreshStarts) {
       mode_.giveUpForGood(Reason::poorJacobian);
       iteration_.end(SNES_DIVERGED_INNER);
       return PETSC_SUCCESS;
     }
   }
-  if (!newton || reached()) return concludeIfReached();
-  if (testPasses()) return taken.after < slowestProgress * taken.before ? concludeIfReached() : concede(step.y);
-
-  idleSteps_ = taken.after < smallestResidual_ ? 0 : idleSteps_ + 1;
-  smallestResidual_ = std::min(smallestResidual_, taken.after);
-  PetscCall(report(taken.after <= balanced * iteration_.plainResidual()));
-  if (iteration_.ended()) return PETSC_SUCCESS;
-  if (idleSteps_ >= mostIdleSteps) mode_.giveUp(Reason::stalled);
-  else if (poor && wasShort) mode_.giveUp(Reason::shortStep);
-  if (idleSteps_ >= mostIdleSteps && settings_.rescue) iteration_.end(SNES_DIVERGED_LINE_SEARCH);
+  if (verdict.next == Next::concede) return concede();
+  if (verdict.next != Next::report) return concludeIfReached();
+  PetscCall(report(verdict.mayEnd));
+  if (iteration_.ended() || !verdict.escalation) return PETSC_SUCCESS;
+  mode_.giveUp(*verdict.escalation);
+  if (verdict.escalation == Reason::stalled && settings_.rescue) iteration_.end(SNES_DIVERGED_LINE_SEARCH);
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode Adaptive::report(bool mayEnd)
+PetscErrorCode Driver::report(bool mayEnd)
 {
   return iteration_.report(mayEnd, accuracy_.distanceToRoot(iteration_.plainResidual()));
 }
 
-PetscErrorCode Adaptive::concludeIfReached()
+PetscErrorCode Driver::concludeIfReached()
 {
   if (reached()) PetscCall(accuracy_.confirm(iteration_));
-  if (reached() && settings_.guarded() && checks_.due() && mode_.takesShortcuts()) PetscCall(spotCheck());
+  if (reached() && settings_.guarded() && known_.checks.due() && mode_.takesShortcuts()) PetscCall(spotCheck());
   if (iteration_.ended() || !(reached() || iteration_.outOfResiduals())) return PETSC_SUCCESS;
   PetscCall(report(reached()));
   if (!iteration_.ended()) mode_.giveUp(Reason::testWantsMore);
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode Adaptive::spotCheck()
-{
-  const bool accurate = policy_.expectedError(iteration_.residual(), false) < SpotChecks::depth;
-  const bool keep = accurate && mayCarryJacobian() && !checks_.wantsJacobian(jacobian_.age()) && !jacobian_.lag.chosen;
-  const PetscInt before = callbacks();
-  const Lag lag = preconditioner_.lag; // this Jacobian does not hurry a preconditioner that the user lags
-  PetscCall(keep ? jacobian_.follow(snes_) : iteration_.updateJacobian());
-  if (snes_.preconditionerTurn().lag > 1 && !snes_.callbackWantsPreconditioner()) preconditioner_.lag = lag;
-  if (!iteration_.ended()) PetscCall(checks_.make(iteration_, accuracy_, finder_));
-  earlierCallbacks_ += callbacks() - before; // they say nothing about the prediction
-  return iteration_.ended() ? PETSC_SUCCESS : updateAccuracy(false);
-}
-
-// The user's test passes, and Newton's step no longer lowers the weighted residual.
-PetscErrorCode Adaptive::concede(Vec step)
+PetscErrorCode Driver::concede()
 {
   PetscReal excess = 0;
-  PetscCall(accuracy_.excessOf(step, excess));
+  PetscCall(accuracy_.excessOf(work_.step, excess));
   const bool rounding = accuracy_.concedes(iteration_.residual(), excess);
   mode_.giveUp(rounding ? Reason::rounding : Reason::rowsUnsolved);
   if (rounding || !settings_.rescue) return report(true);
@@ -350,12 +305,87 @@ PetscErrorCode Adaptive::concede(Vec step)
   return PETSC_SUCCESS;
 }
 
+// One more full step, whose length is the error that the solve would have left.
+PetscErrorCode Driver::spotCheck()
+{
+  SpotChecks &checks = known_.checks;
+  const bool accurate = known_.policy.expectedError(iteration_.residual(), false) < SpotChecks::depth;
+  const bool keep = accurate && mayCarryJacobian() && !checks.wantsJacobian(jacobian_.age()) && !jacobian_.lag.chosen;
+  const PetscInt earlier = callbacks();
+  const Lag lag = model_.preconditioner.lag; // this Jacobian does not hurry a preconditioner that the user lags
+  PetscCall(keep ? jacobian_.follow(snes_) : iteration_.updateJacobian());
+  if (snes_.preconditionerTurn().lag > 1 && !snes_.callbackWantsPreconditioner()) model_.preconditioner.lag = lag;
+  if (iteration_.ended()) return PETSC_SUCCESS;
+  accuracy_.distrustRows();
+  PetscCall(accuracy_.update(iteration_, true));
+
+  const PetscReal before = iteration_.residual(), aim = accuracy_.aim();
+  const std::size_t version = model_.norm.version();
+  Offer offer;
+  while (before > 0 && !offer && mode_.takesShortcuts()) {
+    LinearStep system = unsolved();
+    offer = {};
+    PetscCall(ask({iteration_, model_, known_.history, settings_, aim, &system, SpotChecks::depth * before, true,
+                   mode_.careful()},
+                  offer));
+  }
+  PetscReal excess = 0, length = 0;
+  if (offer) {
+    PetscCall(accuracy_.excessOf(work_.step, excess));
+    PetscCall(VecNorm(work_.step, NORM_2, &length));
+    accuracy_.noteFullStep(length, iteration_.plainResidual());
+  }
+
+  bool remembers = false, accepted = false;
+  PetscCall(checks.lookForMemory(iteration_, accuracy_, remembers));
+  if (remembers) {
+    mode_.giveUpForGood(Reason::memory);
+    iteration_.end(SNES_DIVERGED_INNER);
+    return PETSC_SUCCESS;
+  }
+  PetscCall(offer ? iteration_.tryStep(std::max(before, aim), accepted) : iteration_.reevaluate());
+  PetscCall(iteration_.show("check", model_.projection.size(), accepted));
+  PetscCall(PetscInfo(static_cast<SNES>(snes_),
+                      "Spot check: the error is %g times the allowance, at %g times the target residual\n",
+                      static_cast<double>(excess), static_cast<double>(before / accuracy_.target())));
+  if (offer) accuracy_.calibrate(before, excess);
+  PetscCall(updateAccuracy(false));
+  const bool failed = excess > 1 && (accuracy_.aim() < aim || model_.norm.version() != version);
+  if (failed) mode_.note(Reason::errorTooLarge);
+  checks.record(!failed);
+  earlierCallbacks_ += callbacks() - earlier;
+  return PETSC_SUCCESS;
+}
+
+// From a point that shortcuts have led to, the test may pass after fewer Newton steps than small rows need.
+PetscErrorCode Driver::finishByNewton()
+{
+  while (!iteration_.ended()) {
+    Lengths length;
+    PetscCall(iteration_.newtonStep());
+    if (iteration_.ended() || !predicted_ || steps_++ > 0) continue;
+    PetscCall(known_.history.window.norm().of(snes_.update(), length));
+    if (contraction_.strays(length.weighted)) PetscCall(iteration_.moveTo(work_.guess));
+  }
+  if (snes_.reason() < 0 || !contraction_.hasMoved()) return PETSC_SUCCESS;
+  PetscCall(accuracy_.confirm(iteration_));
+  if (snes_.reason() == SNES_CONVERGED_SNORM_RELATIVE) { // a step that the line search refused is the error
+    PetscReal excess = 0;
+    if (iteration_.lineSearchRefused()) PetscCall(accuracy_.excessOf(snes_.update(), excess));
+    if (accuracy_.tolerates(excess)) return PETSC_SUCCESS;
+  } else if (testSeesEnough(iteration_.residual(), std::max(iteration_.plainResidual(), accuracy_.target()))) {
+    return PETSC_SUCCESS;
+  }
+  mode_.giveUp(Reason::rowsUnsolved);
+  if (settings_.rescue) iteration_.end(SNES_DIVERGED_INNER);
+  return PETSC_SUCCESS;
+}
+
 } // namespace
 
-PetscErrorCode solveAdaptively(Iteration &iteration, const Settings &settings, History &history, LinearSolver &linear,
-                               Experience &experience)
+PetscErrorCode solveAdaptively(Iteration &iteration, const Settings &settings, Knowledge &known)
 {
-  return Adaptive(iteration, settings, history, linear, experience).solve();
+  return Driver(iteration, settings, known).solve();
 }
 
 } // namespace newtonpod

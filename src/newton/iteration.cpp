@@ -7,11 +7,6 @@ namespace newtonpod
 namespace
 {
 
-void beginIteration(Lag &lag, host::Turn turn)
-{
-  lag.beginIteration(turn.lag, turn.comesUp());
-}
-
 PetscErrorCode norms(Vec first, PetscReal &firstNorm, Vec second, PetscReal &secondNorm)
 {
   PetscCall(VecNormBegin(first, NORM_2, &firstNorm));
@@ -22,15 +17,13 @@ PetscErrorCode norms(Vec first, PetscReal &firstNorm, Vec second, PetscReal &sec
 
 } // namespace
 
-Iteration::Iteration(host::Snes snes, Workspace &work, Jacobian &jacobian, Preconditioner &preconditioner,
-                     Projection &projection, const Norm &norm, Mode &mode, Journal &journal)
-    : snes_(snes), search_(snes), work_(work), jacobian_(jacobian), preconditioner_(preconditioner),
-      projection_(projection), norm_(norm), mode_(mode), journal_(journal),
-      snesErrors_(snes, SNESGetErrorIfNotConverged, SNESSetErrorIfNotConverged, PETSC_FALSE),
-      kspErrors_(snes.ksp(), KSPGetErrorIfNotConverged, KSPSetErrorIfNotConverged, PETSC_FALSE),
-      reportedLinearIterations_(snes.linearIterations())
+Iteration::Iteration(Model &model, Mode &mode, Journal &journal)
+    : model_(model), mode_(mode), journal_(journal),
+      snesErrors_(snes_, SNESGetErrorIfNotConverged, SNESSetErrorIfNotConverged, PETSC_FALSE),
+      kspErrors_(snes_.ksp(), KSPGetErrorIfNotConverged, KSPSetErrorIfNotConverged, PETSC_FALSE),
+      reportedLinearIterations_(snes_.linearIterations())
 {
-  journal_.mark(snes);
+  journal_.mark(snes_);
 }
 
 PetscReal Iteration::target() const
@@ -115,8 +108,7 @@ PetscErrorCode Iteration::open()
 {
   if (std::exchange(open_, true)) return PETSC_SUCCESS;
   if (snes_.hasUpdateHook()) PetscCall(callUpdateHook());
-  beginIteration(jacobian_.lag, snes_.jacobianTurn());
-  beginIteration(preconditioner_.lag, snes_.preconditionerTurn());
+  model_.beginIteration();
   return VecCopy(snes_.solution(), snes_.update()); // report() turns this into the iteration's step
 }
 
@@ -140,58 +132,11 @@ PetscErrorCode Iteration::report(bool mayEnd, std::optional<PetscReal> error)
 
 PetscErrorCode Iteration::updateJacobian()
 {
-  if (jacobian_.lag.chosen && !jacobian_.lag.due) return jacobian_.follow(snes_);
-  if (jacobian_.evaluatedHere() && jacobian_.intact(snes_)) return PETSC_SUCCESS;
-  bool valid = false;
-  PetscCall(jacobian_.evaluate(snes_, valid));
-  PetscCall(journal_.countJacobian(snes_));
-  projection_.invalidate(); // a shell matrix changes without PETSc's knowledge
-  // Where newtonls never multiplies by the operator, a host may leave it empty or factor it.
-  PetscBool assembled = PETSC_FALSE;
-  MatFactorType factored = MAT_FACTOR_NONE;
-  PetscCall(MatAssembled(snes_.jacobian(), &assembled));
-  PetscCall(MatGetFactorType(snes_.jacobian(), &factored));
-  const bool usable = assembled && factored == MAT_FACTOR_NONE;
-  if (valid && !usable) mode_.giveUpForGood(Reason::jacobianUnusable);
-  if (!valid || !usable) end(SNES_DIVERGED_JACOBIAN_DOMAIN);
-  // One iteration may see several Jacobians. In one where the user's lag comes up, each gets its own preconditioner.
-  beginIteration(preconditioner_.lag, snes_.preconditionerTurn());
-  if (snes_.callbackWantsPreconditioner()) preconditioner_.lag.beginIteration(-2, true);
+  auto health = Model::Health::usable;
+  PetscCall(model_.refresh(health));
+  if (health == Model::Health::unusable) mode_.giveUpForGood(Reason::jacobianUnusable);
+  if (health != Model::Health::usable) end(SNES_DIVERGED_JACOBIAN_DOMAIN);
   return PETSC_SUCCESS;
-}
-
-PetscErrorCode Iteration::setUpPreconditioner(bool rebuild)
-{
-  bool built = false;
-  if (rebuild) PetscCall(snes_.spendPreconditionerTurn());
-  PetscCall(preconditioner_.setUp(snes_.newtonSystem(), rebuild, built));
-  journal_.totals.preconditioner_builds += built;
-  return PETSC_SUCCESS;
-}
-
-PetscErrorCode Iteration::solveLinear(const Work &solve)
-{
-  const LoggedEvent event(events.full);
-  ++journal_.totals.full_steps;
-  // GMRES copies the right-hand side with its norm, and then marks the copy on only those ranks whose PC has failed.
-  forgetNorms(snes_.residual());
-  forgetNorms(work_.residual);
-  return snes_.solveLinear(linearSolves_++, residual_.plain, solve);
-}
-
-PetscErrorCode Iteration::project(Window &window, Projection::Method method)
-{
-  return projection_.update({snes_.jacobian(), work_.step, work_.residual, false, &norm_}, window, method);
-}
-
-PetscErrorCode Iteration::expandStep(const Window &window, const Coefficients &weights)
-{
-  MatNullSpace nullSpace = nullptr;
-  PetscCall(window.factor().combine(1, weights, 0, work_.step));
-  PetscCall(MatGetNullSpace(snes_.jacobian(), &nullSpace));
-  if (!nullSpace) return PETSC_SUCCESS;
-  increment.reset();
-  return MatNullSpaceRemove(nullSpace, work_.step);
 }
 
 PetscErrorCode Iteration::prepareChecks()
@@ -277,10 +222,10 @@ PetscErrorCode Iteration::newtonStep()
   PetscCall(open());
   PetscCall(updateJacobian());
   if (ended()) return PETSC_SUCCESS;
-  const Lag &lag = preconditioner_.lag;
-  PetscCall(setUpPreconditioner(!lag.chosen || lag.due));
+  const Lag &lag = model_.preconditioner.lag;
+  PetscCall(model_.setUpPreconditioner(!lag.chosen || lag.due));
   PetscCall(VecZeroEntries(y));
-  PetscCall(solveLinear([&] { return KSPSolve(snes_.ksp(), snes_.residual(), y); }));
+  PetscCall(model_.solveLinear(residual_.plain, [&] { return KSPSolve(snes_.ksp(), snes_.residual(), y); }));
   PetscReal xnorm = 0, ynorm = 0;
   PetscCall(VecNorm(y, NORM_2, &ynorm));
   if (PetscIsInfOrNanReal(ynorm) ||
@@ -301,7 +246,7 @@ PetscErrorCode Iteration::newtonStep()
 
 PetscErrorCode Iteration::show(const char *kind, PetscInt basis, bool accepted)
 {
-  return journal_.showStep(snes_, kind, basis, residual_.plain, accepted, preconditioner_.aids.remark().c_str());
+  return journal_.showStep(snes_, kind, basis, residual_.plain, accepted, model_.preconditioner.aids.remark().c_str());
 }
 
 } // namespace newtonpod

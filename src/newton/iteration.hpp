@@ -7,37 +7,23 @@
 #pragma once
 
 #include "host/line_search.hpp"
-#include "linear/preconditioner.hpp"
-#include "newton/jacobian.hpp"
-#include "newton/journal.hpp"
 #include "newton/mode.hpp"
-#include "projection/projection.hpp"
-#include "support/package.hpp"
+#include "newton/model.hpp"
 
 #include <optional>
 
 namespace newtonpod
 {
 
-struct Workspace {
-  OwnedVec guess;    // where the solve began
-  OwnedVec step;     // y, of x - y
-  OwnedVec trial;    // x - y
-  OwnedVec residual; // F - J y
-  OwnedVec wanted;   // a prediction, while it is fitted to a pre-check
-};
-
 class Iteration
 {
 public:
   // Failures are no errors while this object lives, since plain Newton may yet succeed.
-  Iteration(host::Snes snes, Workspace &work, Jacobian &jacobian, Preconditioner &preconditioner,
-            Projection &projection, const Norm &norm, Mode &mode, Journal &journal);
+  Iteration(Model &model, Mode &mode, Journal &journal);
 
   host::Snes snes() const { return snes_; }
   Workspace &work() const { return work_; }
-  Jacobian &jacobian() const { return jacobian_; }
-  Projection &projection() const { return projection_; }
+  Model &model() const { return model_; }
   Mode &mode() const { return mode_; }
   SNESNewtonPODStatistics &totals() const { return journal_.totals; }
 
@@ -78,11 +64,6 @@ public:
 
   // Brings the Jacobian to the iterate, as far as the user's lag allows.
   PetscErrorCode updateJacobian();
-  PetscErrorCode setUpPreconditioner(bool rebuild);
-  // Brings the reduced system up to date with the Jacobian and the window.
-  PetscErrorCode project(Window &window, Projection::Method method);
-  // Sets the work step to the window's columns times `weights`, less any part in the Jacobian's null space.
-  PetscErrorCode expandStep(const Window &window, const Coefficients &weights);
 
   // A pre-check may bend Newton's steps towards the solution. A prediction is bent already, so this replaces the work
   // step by one that the check turns into it, if a fixed-point iteration finds one.
@@ -98,9 +79,6 @@ public:
   // Makes the residual of the iterate the last that was evaluated.
   PetscErrorCode reevaluate() { return evaluate(snes_.solution(), residual_); }
 
-  // Runs `solve`, which calls the KSP, with the iteration number and norm that Eisenstat-Walker expects.
-  PetscErrorCode solveLinear(const Work &solve);
-
   // The solution minus the guess as weights of the window's columns, while every step has been of that form.
   std::optional<Coefficients> increment = Coefficients();
 
@@ -114,13 +92,12 @@ private:
   PetscErrorCode applyLineSearch(Vec step, bool &succeeded);
   PetscErrorCode publish(host::Progress progress);
 
-  host::Snes snes_;
-  host::LineSearch search_;
-  Workspace &work_;
-  Jacobian &jacobian_;
-  Preconditioner &preconditioner_;
-  Projection &projection_;
-  const Norm &norm_;
+  Model &model_;
+  const host::Snes snes_ = model_.snes;
+  const host::LineSearch search_{snes_};
+  Workspace &work_ = model_.work;
+  Jacobian &jacobian_ = model_.jacobian;
+  const Norm &norm_ = model_.norm;
   Mode &mode_;
   Journal &journal_;
   BorrowedSetting<SNES, PetscBool> snesErrors_;
@@ -128,7 +105,7 @@ private:
   Lengths residual_;
   std::size_t normVersion_ = 0; // that it was measured in
   PetscReal firstResidual_ = 0;
-  PetscInt linearSolves_ = 0, reportedLinearIterations_ = 0;
+  PetscInt reportedLinearIterations_ = 0;
   bool open_ = false, deemedShort_ = false, refused_ = false;
 };
 

@@ -24,7 +24,6 @@ public:
     reasons_.beginSolve();
   }
 
-  Steps steps() const { return steps_; }
   bool takesShortcuts() const { return steps_ != Steps::newton; }
   bool needsFreshFullStep() const { return steps_ == Steps::freshFull || careful(); }
   bool careful() const { return steps_ == Steps::careful; }

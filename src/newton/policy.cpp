@@ -5,10 +5,6 @@ namespace newtonpod
 namespace
 {
 
-// A solve with this many residuals and Jacobians may have suffered from a prediction that left this share of the
-// residual.
-constexpr PetscInt doubtfulCost = 7;
-constexpr PetscReal doubtfulShare = 0.003;
 // An old Jacobian may take so many steps. It is never kept above the largest model error, and always below the least.
 constexpr PetscInt mostKeptSteps = 3;
 constexpr PetscReal largestError = 0.2, leastError = 1e-5;
@@ -23,29 +19,6 @@ void Policy::beginSolve(bool exactSolves)
 {
   exactSolves_ = exactSolves;
   steps_ = freshSteps_ = 0;
-  projects_ = projecting_.allows();
-  projectionJudged_ = offered_ = experiment_ = refuted_ = false;
-}
-
-bool Policy::triesPrediction()
-{
-  if (!predicting_.allows()) return false;
-  const bool inDoubt = !habitIsToPredict_ || (habitsCost_ >= doubtfulCost && predictionLeft_ > doubtfulShare);
-  offered_ = true;
-  experiment_ = habitsCost_ > 0 && inDoubt && experimenting_.allows();
-  return habitIsToPredict_ != experiment_;
-}
-
-void Policy::endSolve(SNESConvergedReason reason, PetscInt callbacks)
-{
-  if (reason < 0) callbacks = PETSC_MAX_INT;
-  if (offered_) predicting_.record(!refuted_);
-  if (experiment_) {
-    const bool cheaper = callbacks < habitsCost_;
-    experimenting_.record(cheaper);
-    if (cheaper) habitIsToPredict_ = !habitIsToPredict_;
-  }
-  habitsCost_ = offered_ && !experiment_ ? callbacks : 0;
 }
 
 // A Jacobian costs a few residuals, so an old one serves if it reaches the target in a few steps.
@@ -95,19 +68,6 @@ void Policy::record(const Step &step)
   }
   last_ = step;
   ++steps_;
-}
-
-void Policy::recordProjection(bool paid)
-{
-  if (!projectionJudged_) projecting_.record(paid);
-  projectionJudged_ = true;
-}
-
-bool Policy::wantsSnapshots() const
-{
-  constexpr int runUp = 6;
-  return projecting_.wait() <= runUp ||
-         ((offered_ || predicting_.wait() > 0) && (habitIsToPredict_ || experimenting_.wait() <= runUp));
 }
 
 } // namespace newtonpod

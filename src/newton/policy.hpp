@@ -1,4 +1,4 @@
-// The decisions of the adaptive algorithm: how far to solve, when to keep a Jacobian, and when to leave history aside.
+// The decisions of the adaptive algorithm: how far to solve, and when to keep a Jacobian.
 //
 // Most rest on the model error of a step, |F(x - y) - (F(x) - J y)| / |F(x)|. It is the best reduction that the step
 // could have reached with that Jacobian, however well its linear system was solved. Successive solves resemble each
@@ -24,19 +24,11 @@ public:
     PetscReal before, after, modelError;
   };
 
-  Backoff shortcuts; // fails when plain Newton succeeded where this algorithm did not
-
   // `exactSolves` says that the user fixed the linear tolerance.
   void beginSolve(bool exactSolves);
   // The residual norm that ends the solve.
   void aimAt(PetscReal target) { target_ = target; }
-  // `callbacks` counts the residuals and Jacobians of the solve.
-  void endSolve(SNESConvergedReason reason, PetscInt callbacks);
 
-  // Whether to take a prediction that is on offer.
-  bool triesPrediction();
-  void recordPrediction(PetscReal shareLeft) { predictionLeft_ = shareLeft; }
-  void refutePrediction() { refuted_ = true; }
   // Whether a step with the kept Jacobian should end the solve, which leaves nothing for a prediction to gain.
   bool isLinear(PetscReal residual) const { return carriedError_ > 0 && carriedError_ * residual < target_; }
 
@@ -45,12 +37,6 @@ public:
   PetscReal goal(PetscReal residual, bool freshJacobian) const;
   PetscReal expectedError(PetscReal residual, bool freshJacobian) const;
   void record(const Step &step);
-
-  // Whether to form J Q in this solve, and whether doing so saved more Krylov iterations than it cost.
-  bool projects() const { return projects_; }
-  void recordProjection(bool paid);
-  // Whether the window will be used soon enough to keep it up to date.
-  bool wantsSnapshots() const;
 
 private:
   bool serves(PetscReal error, PetscReal residual) const;
@@ -65,16 +51,6 @@ private:
   PetscReal carriedError_ = 0;             // of the latest first step with a Jacobian from an earlier solve
   // Using a Jacobian in a later solve, in the step after its own, and in further steps.
   Backoff carrying_, keepingOnce_, keepingAgain_;
-
-  Backoff projecting_;
-  bool projects_ = true, projectionJudged_ = false;
-
-  // Now and then a solve does the opposite of the habit, and the cheaper way becomes the habit.
-  Backoff experimenting_;
-  Backoff predicting_;      // fails when a prediction has to be undone
-  PetscInt habitsCost_ = 0; // of the last solve, if that followed the habit
-  PetscReal predictionLeft_ = 1;
-  bool habitIsToPredict_ = true, offered_ = false, experiment_ = false, refuted_ = false;
 };
 
 } // namespace newtonpod

@@ -45,7 +45,8 @@ PetscErrorCode reducedStep(Iteration &iteration, const Settings &settings, Windo
                            bool &accepted)
 {
   const host::Snes snes = iteration.snes();
-  const Jacobian &jacobian = iteration.jacobian();
+  Model &model = iteration.model();
+  const Jacobian &jacobian = model.jacobian;
   accepted = wasShort = true;
   PetscCall(iteration.open());
   const bool keep = settings.reusesJacobian() && jacobian.age() == 0 && jacobian.intact(snes) && !jacobian.lag.chosen &&
@@ -54,10 +55,10 @@ PetscErrorCode reducedStep(Iteration &iteration, const Settings &settings, Windo
   if (iteration.ended()) return PETSC_SUCCESS;
 
   Coefficients weights;
-  PetscCall(iteration.project(window, settings.projectionMethod()));
-  PetscCall(iteration.projection().solve(snes.residual(), weights));
+  PetscCall(model.project(window, settings.projectionMethod()));
+  PetscCall(model.projection.solve(snes.residual(), weights));
   PetscReal length = 0;
-  PetscCall(iteration.expandStep(window, weights));
+  PetscCall(model.expand(window, weights));
   PetscCall(VecNorm(iteration.work().step, NORM_2, &length)); // the weights may be long in the null space
   if (length == 0 || length > iteration.longestStep()) return PETSC_SUCCESS;
 
@@ -66,7 +67,7 @@ PetscErrorCode reducedStep(Iteration &iteration, const Settings &settings, Windo
   const bool limited = settings.rescue && divergence > 0;
   PetscCall(iteration.tryStep(limited ? divergence * iteration.firstResidual() : PETSC_MAX_REAL, accepted));
   ++iteration.totals().reduced_steps;
-  PetscCall(iteration.show("reduced", iteration.projection().size(), accepted));
+  PetscCall(iteration.show("reduced", model.projection.size(), accepted));
   PetscCall(switchTolerance(settings, iteration, tau));
   if (accepted) PetscCall(iteration.report());
   wasShort = length < tau || iteration.deemedShort();

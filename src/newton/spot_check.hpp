@@ -4,7 +4,6 @@
 #pragma once
 
 #include "newton/accuracy.hpp"
-#include "newton/step_finder.hpp"
 #include "support/backoff.hpp"
 
 namespace newtonpod
@@ -23,15 +22,15 @@ public:
   bool due() const { return wait_ <= 0; }
   // Whether the check should call the Jacobian even if the one of this age is accurate, to see what the callback does.
   bool wantsJacobian(PetscInt age) const { return suspect_ || age >= longestInterval / 2; }
-  // Takes the step with the Jacobian at hand. It may lower the aim, or end the solve as a failure.
-  PetscErrorCode make(Iteration &iteration, Accuracy &accuracy, StepFinder &finder);
+  // Evaluates the residual of the guess, so that the last one is no longer the iterate's. `found` tells whether it has
+  // changed since the solve began. A change below the tolerance only brings the next check closer.
+  PetscErrorCode lookForMemory(const Iteration &iteration, const Accuracy &accuracy, bool &found);
+  void record(bool passed);
   // The first prediction is checked. So is one that leaves far more of the residual than the last, since it may have
   // run into something.
   void notePrediction(PetscReal reduction);
 
 private:
-  void record(bool passed);
-
   static constexpr PetscInt longestInterval = 16;
   PetscInt wait_ = 2, interval_ = 1;
   bool made_ = false;

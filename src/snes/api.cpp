@@ -92,7 +92,7 @@ PetscErrorCode SNESNewtonPODSetCutoff(SNES snes, PetscReal cutoff)
 {
   return ifOurs<Solver>(snes, [&](Solver &solver) {
     PetscCall(checkCutoff(asObject(snes), "-snes_newtonpod_cutoff", cutoff));
-    solver.history.window.setCutoff(cutoff);
+    solver.history().window.setCutoff(cutoff);
     return change(solver.settings.cutoff, cutoff);
   });
 }
@@ -243,8 +243,8 @@ PetscErrorCode SNESNewtonPODAddSnapshot(SNES snes, Vec snapshot)
     PetscCall(checkIdle(snes));
     PetscCall(
         checkSnapshot(asObject(snes), snapshot, host::Snes(snes).isSetUp() ? host::Snes(snes).residual() : nullptr));
-    PetscCall(solver.history.prepare(snapshot, solver.settings));
-    return solver.history.addDirection(snapshot);
+    PetscCall(solver.history().prepare(snapshot, solver.settings));
+    return solver.history().addDirection(snapshot);
   });
 }
 
@@ -252,17 +252,17 @@ PetscErrorCode SNESNewtonPODClearWindow(SNES snes)
 {
   return ifOurs<Solver>(snes, [&](Solver &solver) {
     PetscCall(checkIdle(snes));
-    solver.history.clear();
+    solver.history().clear();
     return PETSC_SUCCESS;
   });
 }
 
 PetscErrorCode SNESNewtonPODGetBasisSize(SNES snes, PetscInt *size)
 {
-  return asOurs<Solver>(snes, [&](Solver &solver) { return solver.history.window.countModes(size); });
+  return asOurs<Solver>(snes, [&](Solver &solver) { return solver.history().window.countModes(size); });
 }
 
 PetscErrorCode SNESNewtonPODGetBasisVector(SNES snes, PetscInt index, PetscReal *sigma, Vec mode)
 {
-  return asOurs<Solver>(snes, [&](Solver &solver) { return solver.history.window.mode(index, sigma, mode); });
+  return asOurs<Solver>(snes, [&](Solver &solver) { return solver.history().window.mode(index, sigma, mode); });
 }

@@ -90,9 +90,9 @@ PetscErrorCode Solver::setFromOptions(SNES snes, host::OptionItems PetscOptionsO
   PetscCall(readSettings(snes, PetscOptionsObject));
   aids().noteChoice(host::Snes(snes).ksp());
   // An option that repeats PETSc's default still says that the user has decided.
-  PetscCall(hasOption(asObject(snes), "-snes_lag_jacobian", jacobian_.lag.optionGiven));
-  PetscCall(hasOption(asObject(snes), "-snes_lag_preconditioner", linear_.preconditioner.lag.optionGiven));
-  return hasOption(asObject(host::Snes(snes).ksp()), "-ksp_rtol", linear_.toleranceOptionGiven);
+  PetscCall(hasOption(asObject(snes), "-snes_lag_jacobian", known_->jacobian.lag.optionGiven));
+  PetscCall(hasOption(asObject(snes), "-snes_lag_preconditioner", known_->linear.preconditioner.lag.optionGiven));
+  return hasOption(asObject(host::Snes(snes).ksp()), "-ksp_rtol", known_->linear.toleranceOptionGiven);
 }
 
 PetscErrorCode Solver::view(SNES snes, PetscViewer viewer)

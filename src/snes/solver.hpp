@@ -1,4 +1,4 @@
-// A SNES of type newtonpod. It owns the parts that outlive a solve, and hands each algorithm those that it needs.
+// A SNES of type newtonpod. It has the settings and the totals, and borrows what is known of its problem.
 #pragma once
 
 #include "host/snes_type.hpp"
@@ -16,10 +16,10 @@ public:
   // What the C API reads and sets.
   Settings settings;
   Journal journal;
-  History history;
   Verifier verifier;
   const Reasons &reasons() const { return mode_.reasons(); }
-  coarse::Aids &aids() { return linear_.preconditioner.aids; }
+  History &history() { return known_->history; }
+  coarse::Aids &aids() { return known_->linear.preconditioner.aids; }
   bool solving() const { return solving_; }
 
   static Solver &of(SNES snes) { return static_cast<Solver &>(host::typeOf(snes)); }
@@ -41,10 +41,7 @@ private:
   PetscErrorCode addSnapshot(host::Snes snes, Attempt &attempt);
 
   Mode mode_;
-  Jacobian jacobian_;
-  Projection projection_;
-  LinearSolver linear_;
-  Experience experience_;
+  std::shared_ptr<Knowledge> known_ = std::make_shared<Knowledge>();
   Workspace work_;
   bool solving_ = false;
 };

@@ -1,6 +1,7 @@
 // The SNES type: what every solve does around either algorithm.
 #include "snes/plain.hpp"
 #include "snes/solver.hpp"
+#include "support/package.hpp"
 
 namespace newtonpod::snes
 {
@@ -51,9 +52,8 @@ PetscErrorCode Solver::solveWithHistory(host::Snes snes)
   PetscInt size = 0;
   PetscCall(VecGetSize(snes.solution(), &size));
   PetscCall(prepare(snes));
-  if (history.earlierSolves() < settings.warmupSolves(size)) PetscCall(solvePlainly(snes, Reason::warmup));
-  else if (!settings.paper() && !experience_.policy.shortcuts.allows())
-    PetscCall(solvePlainly(snes, Reason::backedOff));
+  if (history().earlierSolves() < settings.warmupSolves(size)) PetscCall(solvePlainly(snes, Reason::warmup));
+  else if (!settings.paper() && !known_->shortcuts.allows()) PetscCall(solvePlainly(snes, Reason::backedOff));
   else PetscCall(solveWithSubspace(snes, attempt));
   return snes.reason() > 0 ? addSnapshot(snes, attempt) : PETSC_SUCCESS;
 }
@@ -66,13 +66,13 @@ PetscErrorCode Solver::prepare(host::Snes snes)
   PetscCall(ensureVector(snes.residual(), work_.residual));
   forgetNorms(x);
   PetscCall(VecCopy(x, work_.guess));
-  PetscCall(jacobian_.beginSolve(snes));
-  PetscCall(history.prepare(x, settings));
-  PetscCall(experience_.accuracy.prepare(x, settings.guarded()));
-  PetscCall(history.beginSolve(snes.stepper()));
-  if (history.stepSizeChanged()) jacobian_.forget();
-  const bool first = settings.states() && history.earlierSolves() == 0;
-  return first ? history.addDirection(x) : PETSC_SUCCESS;
+  PetscCall(known_->jacobian.beginSolve(snes));
+  PetscCall(history().prepare(x, settings));
+  PetscCall(known_->accuracy.prepare(x, settings.guarded()));
+  PetscCall(history().beginSolve(snes.stepper()));
+  if (history().stepSizeChanged()) known_->jacobian.forget();
+  const bool first = settings.states() && history().earlierSolves() == 0;
+  return first ? history().addDirection(x) : PETSC_SUCCESS;
 }
 
 PetscErrorCode Solver::solveWithSubspace(host::Snes snes, Attempt &attempt)
@@ -81,8 +81,8 @@ PetscErrorCode Solver::solveWithSubspace(host::Snes snes, Attempt &attempt)
   const PetscInt rescues = journal.totals.rescues;
   {
     const Untrapped untrapped;
-    Iteration iteration(snes, work_, jacobian_, linear_.preconditioner, projection_, experience_.accuracy.norm(), mode_,
-                        journal);
+    Model model(snes, work_, known_->jacobian, known_->projection, known_->linear, known_->accuracy.norm(), journal);
+    Iteration iteration(model, mode_, journal);
     PetscCall(iteration.start());
     attempt.firstResidual = iteration.firstResidual();
     if (iteration.ended()) return PETSC_SUCCESS;
@@ -91,7 +91,7 @@ PetscErrorCode Solver::solveWithSubspace(host::Snes snes, Attempt &attempt)
       PetscCall(snes.handBackKsp());
       if (snes.reason() > 0) {
         attempt = {iteration.firstResidual(), iteration.increment};
-        experience_.policy.shortcuts.record(true);
+        known_->shortcuts.record(true);
       }
       if (snes.reason() > 0 || !(settings.rescue || mode_.barred())) return PETSC_SUCCESS;
       if (mode_.barred() == Reason::memory) PetscCall(warnOfMemory(snes, journal.totals.solves));
@@ -102,7 +102,7 @@ PetscErrorCode Solver::solveWithSubspace(host::Snes snes, Attempt &attempt)
   // If it is the guess that has no finite residual, this only lets newtonls name the reason.
   PetscCall(VecCopy(work_.guess, snes.solution()));
   PetscCall(allowance.spendAgain([&] { return leaveToPetsc(snes, false); }));
-  if (snes.reason() > 0) experience_.policy.shortcuts.record(false);
+  if (snes.reason() > 0) known_->shortcuts.record(false);
   return PETSC_SUCCESS;
 }
 
@@ -112,10 +112,10 @@ PetscErrorCode Solver::runAlgorithm(Iteration &iteration)
     mode_.giveUp(Reason::guessConverged); // any step would pass, and only Newton's is sure to help
     while (!iteration.ended()) PetscCall(iteration.newtonStep());
   } else if (settings.paper()) {
-    PetscCall(solveAsInPaper(iteration, settings, history.window));
+    PetscCall(solveAsInPaper(iteration, settings, history().window));
   } else {
-    if (linear_.preconditioner.iterationFlops() > Settings::costlyFlops) settings.costlyIterations = true;
-    PetscCall(solveAdaptively(iteration, settings, history, linear_, experience_));
+    if (known_->linear.preconditioner.iterationFlops() > Settings::costlyFlops) settings.costlyIterations = true;
+    PetscCall(solveAdaptively(iteration, settings, *known_));
   }
 
   const host::Snes snes = iteration.snes();
@@ -140,8 +140,8 @@ PetscErrorCode Solver::leaveToPetsc(host::Snes snes, bool oneLinearSolve)
 {
   const LoggedEvent event(events.plain);
   PlainTally tally(snes, journal);
-  if (std::exchange(linear_.preconditioner.lag.due, false)) PetscCall(snes.renewPreconditionerTurn());
-  jacobian_.forget();
+  if (std::exchange(known_->linear.preconditioner.lag.due, false)) PetscCall(snes.renewPreconditionerTurn());
+  known_->jacobian.forget();
   return oneLinearSolve ? host::solveAsKspOnly(snes, tally, journal.monitor) : host::solveAsNewtonLS(snes, tally);
 }
 
@@ -151,16 +151,16 @@ PetscErrorCode Solver::addSnapshot(host::Snes snes, Attempt &attempt)
   forgetNorms(snes.solution());
   // New weights would change the columns that the increment is given in.
   const bool inWindow = attempt.increment && !settings.states();
-  PetscCall(experience_.accuracy.learnSizes(snes, work_.guess, inWindow ? nullptr : &history.window));
-  if (settings.states()) return history.addDirection(snes.solution());
-  if (snes.iterations() == 0 || history.window.length() == 0) return PETSC_SUCCESS;
+  PetscCall(known_->accuracy.learnSizes(snes, work_.guess, inWindow ? nullptr : &history().window));
+  if (settings.states()) return history().addDirection(snes.solution());
+  if (snes.iterations() == 0 || history().window.length() == 0) return PETSC_SUCCESS;
   if (inWindow) {
-    history.addIncrement(std::move(*attempt.increment), attempt.firstResidual);
+    history().addIncrement(std::move(*attempt.increment), attempt.firstResidual);
     return PETSC_SUCCESS;
   }
-  if (!experience_.policy.wantsSnapshots()) return PETSC_SUCCESS;
+  if (!known_->wantsSnapshots()) return PETSC_SUCCESS;
   PetscCall(formIncrement(snes.solution(), work_.guess));
-  return history.addIncrement(work_.guess, attempt.firstResidual);
+  return history().addIncrement(work_.guess, attempt.firstResidual);
 }
 
 // The window stays, since some hosts reset between any two solves. The next solve checks that it still fits.
@@ -168,8 +168,8 @@ PetscErrorCode Solver::reset()
 {
   work_ = {};
   verifier.reset(journal);
-  jacobian_.forget();
-  linear_.reset();
+  known_->jacobian.forget();
+  known_->linear.reset();
   return PETSC_SUCCESS;
 }
 

@@ -18,6 +18,8 @@ public:
   }
 
   int wait() const { return wait_; }
+  // Whether the next attempt is near enough to prepare for.
+  bool comesSoon() const { return wait_ <= 6; }
 
   // Failures in a row are followed by waits of 0, 1, 3, 7, ... opportunities.
   void record(bool success)

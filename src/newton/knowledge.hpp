@@ -1,0 +1,28 @@
+// All that has been learnt of one problem. A solver borrows it for a solve, and keeps only its settings and totals.
+#pragma once
+
+#include "newton/policy.hpp"
+#include "newton/spot_check.hpp"
+#include "newton/step.hpp"
+
+namespace newtonpod
+{
+
+struct Knowledge {
+  History history;
+  Jacobian jacobian;
+  Projection projection;
+  LinearSolver linear;
+  Accuracy accuracy;
+  SpotChecks checks;
+  Policy policy;
+  Ladder ladder = makeLadder();
+  Backoff shortcuts; // fails when plain Newton succeeded where they did not
+
+  bool wantsSnapshots() const
+  {
+    return std::any_of(ladder.begin(), ladder.end(), [](const auto &step) { return step->wantsSnapshots(); });
+  }
+};
+
+} // namespace newtonpod
