@@ -10,6 +10,7 @@ add_library(
   basis/window.cpp
   host/ksp.cpp
   host/ksp_type.cpp
+  host/left_ksp.cpp
   host/line_search.cpp
   host/load_check.cpp
   host/matrix.cpp
@@ -47,8 +48,10 @@ add_library(
   linear/weighted_system.cpp
   newton/accuracy.cpp
   newton/adaptive.cpp
+  newton/constraints.cpp
   newton/criterion.cpp
   newton/forecast.cpp
+  newton/handover.cpp
   newton/history.cpp
   newton/iteration.cpp
   newton/jacobian.cpp
@@ -74,6 +77,7 @@ add_library(
   scale/labels.cpp
   scale/norm.cpp
   scale/scales.cpp
+  scale/sizes.cpp
   snes/api.cpp
   snes/options.cpp
   snes/plain.cpp

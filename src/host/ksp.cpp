@@ -1,6 +1,7 @@
 #include "host/ksp.hpp"
 
 #include <petsc/private/kspimpl.h>
+#include <petsc/private/pcimpl.h>
 
 namespace newtonpod::host
 {
@@ -9,26 +10,20 @@ namespace
 
 constexpr const char *methodKey = "NewtonPODKrylovMethod";
 
-PetscErrorCode methodOf(KSP ksp, KrylovMethod *&method)
+KrylovMethod *methodOf(KSP ksp)
 {
-  PetscObject container = nullptr;
-  PetscCall(PetscObjectQuery(asObject(ksp), methodKey, &container));
-  return PetscContainerGetPointer(reinterpret_cast<PetscContainer>(container), reinterpret_cast<void **>(&method));
+  return static_cast<KrylovMethod *>(attached(asObject(ksp), methodKey));
 }
 
 PetscErrorCode runMethod(KSP ksp)
 {
-  KrylovMethod *method = nullptr;
-  PetscCall(methodOf(ksp, method));
   ksp->reason = KSP_CONVERGED_ITERATING; // a failed set-up may have marked only some ranks; its NaN reaches all
-  return withoutExceptions([&] { return method->run(ksp, ksp->reason); });
+  return withoutExceptions([&] { return methodOf(ksp)->run(ksp, ksp->reason); });
 }
 
 PetscErrorCode buildMethodsSolution(KSP ksp, Vec into, Vec *result)
 {
-  KrylovMethod *method = nullptr;
-  PetscCall(methodOf(ksp, method));
-  return withoutExceptions([&] { return method->buildSolution(into, result); });
+  return withoutExceptions([&] { return methodOf(ksp)->buildSolution(into, result); });
 }
 
 } // namespace
@@ -52,6 +47,28 @@ bool methodIsObserved(KSP ksp)
   return ksp->guess || valueOf(KSPGetComputeSingularValues, ksp);
 }
 
+// Before 3.26 each SNES puts Eisenstat and Walker's hooks where a user's would be. Not every version exports them.
+PetscErrorCode doesMoreThanSolve(KSP ksp, bool &result)
+{
+  static std::optional<std::pair<decltype(ksp->presolve), decltype(ksp->postsolve)>> usual;
+  if (!usual) {
+    Owned<SNES, SNESDestroy> fresh;
+    PetscCall(SNESCreate(PETSC_COMM_SELF, fresh.put()));
+    KSP its = valueOf(SNESGetKSP, fresh);
+    usual = {its->presolve, its->postsolve};
+  }
+  PC pc = valueOf(KSPGetPC, ksp);
+  result = (ksp->presolve && ksp->presolve != usual->first) || (ksp->postsolve && ksp->postsolve != usual->second) ||
+           hasType(ksp, KSPPYTHON) || (hasType(pc, PCSHELL) && (pc->ops->presolve || pc->ops->postsolve));
+  return PETSC_SUCCESS;
+}
+
+// There is no setter.
+void markConverged(KSP ksp)
+{
+  if (ksp->reason <= 0) ksp->reason = hasType(ksp, KSPPREONLY) ? KSP_CONVERGED_ITS : KSP_CONVERGED_RTOL;
+}
+
 // The setters would mark these values as the user's choice, and nothing takes that back.
 PetscErrorCode solveOnTerms(KSP ksp, const KrylovTerms &terms, Vec rhs, Vec solution)
 {
@@ -68,15 +85,12 @@ PetscErrorCode solveOnTerms(KSP ksp, const KrylovTerms &terms, Vec rhs, Vec solu
 // KSPSetType() would destroy the method's settings and work vectors.
 PetscErrorCode solveWithMethod(KSP ksp, KrylovMethod &method, PetscInt iterations, Vec rhs, Vec solution)
 {
-  Owned<PetscContainer, PetscContainerDestroy> container;
-  PetscCall(PetscContainerCreate(PETSC_COMM_SELF, container.put()));
-  PetscCall(PetscContainerSetPointer(container, &method));
-  PetscCall(PetscObjectCompose(asObject(ksp), methodKey, asObject<PetscContainer>(container)));
+  PetscCall(attach(asObject(ksp), methodKey, &method));
   const Borrowed<decltype(ksp->ops->solve)> solve(ksp->ops->solve, runMethod);
   const Borrowed<decltype(ksp->ops->buildsolution)> builder(ksp->ops->buildsolution, buildMethodsSolution);
   const Borrowed<KSPGuess> guess(ksp->guess, nullptr);
   PetscCall(solveOnTerms(ksp, {iterations}, rhs, solution));
-  return PetscObjectCompose(asObject(ksp), methodKey, nullptr);
+  return attach(asObject(ksp), methodKey, nullptr);
 }
 
 // As every KSP type does.

@@ -30,6 +30,11 @@ bool stopsByDefault(KSP ksp);
 // wanted.
 bool methodIsObserved(KSP ksp);
 
+// Whether code of the host's runs with each solve, and may change its result: a hook, or a Python type.
+PetscErrorCode doesMoreThanSolve(KSP ksp, bool &result);
+// Has the KSP tell of a converged solve, whatever its last one was.
+void markConverged(KSP ksp);
+
 struct KrylovTerms {
   PetscInt iterations; // at most
   bool nonzeroGuess = false;

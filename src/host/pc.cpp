@@ -9,26 +9,15 @@ namespace newtonpod::host
 namespace
 {
 
-// The states that the matrix had at the last build.
+// The nonzero state that the matrix had at the last build.
+PetscObjectState patternState(PC pc)
+{
 #if PETSC_VERSION_LT(3, 26, 0)
-PetscObjectState &entriesState(PC pc)
-{
-  return pc->matstate;
-}
-PetscObjectState patternState(PC pc)
-{
   return pc->matnonzerostate;
-}
 #else
-PetscObjectState &entriesState(PC pc)
-{
-  return pc->matstate.state;
-}
-PetscObjectState patternState(PC pc)
-{
   return pc->matstate.nonzerostate;
-}
 #endif
+}
 
 // Block Jacobi works on a parallel matrix's own diagonal block, and factors it again when it changes. MatCopy() and
 // MatAXPY() may put a new block in its place and leave the old one zeroed, with no change of the nonzero state.
@@ -40,26 +29,22 @@ PetscObject diagonalBlock(Mat matrix)
   return split ? asObject(valueOf(MatGetDiagonalBlock, matrix)) : nullptr;
 }
 
-// Before 3.26, KSPSolve() calls the user's pre-solve hook ahead of the set-up, and the hook may supply what the first
-// set-up needs. So that call is made early, and the next solve leaves it out.
-PetscErrorCode callPreSolveEarly([[maybe_unused]] const LinearSystem &system)
+} // namespace
+
+PetscObjectState &entriesState(PC pc)
 {
 #if PETSC_VERSION_LT(3, 26, 0)
-  constexpr const char *key = "NewtonPODPreSolve_C";
-  KSP ksp = system.ksp;
-  if (!ksp->presolve || system.adaptsTolerance || hasPreconditioner(ksp)) return PETSC_SUCCESS;
-  PetscCall(ksp->presolve(ksp, system.rhs, system.solution, ksp->prectx));
-  if (!ksp->presolve) return PETSC_SUCCESS;
-  PetscCall(PetscObjectComposeFunction(asObject(ksp), key, ksp->presolve));
-  ksp->presolve = [](KSP self, Vec, Vec, void *) -> PetscErrorCode {
-    PetscCall(PetscObjectQueryFunction(asObject(self), key, &self->presolve));
-    return PetscObjectComposeFunction(asObject(self), key, nullptr);
-  };
+  return pc->matstate;
+#else
+  return pc->matstate.state;
 #endif
-  return PETSC_SUCCESS;
 }
 
-} // namespace
+bool worksOn(const LinearSystem &system)
+{
+  PC pc = system.ksp->pc;
+  return pc && pc->mat == system.matrix && pc->pmat == system.preconditionerMatrix;
+}
 
 bool hasPreconditioner(KSP ksp)
 {
@@ -95,7 +80,6 @@ PetscErrorCode buildPreconditioner(const LinearSystem &system)
   // A Krylov method models its work vectors on these two, which only KSPSolve() sets. Without them it would ask the
   // matrix, whose vectors need not be of the host's type.
   const Borrowed<Vec> rhs(ksp->vec_rhs, system.rhs), solution(ksp->vec_sol, system.solution);
-  PetscCall(callPreSolveEarly(system));
   PetscCall(KSPSetUp(ksp));
   PetscCall(KSPSetUpOnBlocks(ksp));
   // A build that touches the matrix must not bring on another. The flag for reuse would stop that too, but block Jacobi

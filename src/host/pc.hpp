@@ -6,6 +6,8 @@
 namespace newtonpod::host
 {
 
+// Whether the KSP has the system's matrices.
+bool worksOn(const LinearSystem &system);
 bool hasPreconditioner(KSP ksp);
 // Changes with every build. It is the default value while there has been none.
 MatrixVersion preconditionerVersion(KSP ksp);
@@ -35,5 +37,8 @@ bool rewritesSystem(KSP ksp);
 bool allowsOtherPreconditioner(KSP ksp);
 // Whether a solve leaves the system's matrix scaled or factored.
 PetscErrorCode overwritesMatrix(const LinearSystem &system, bool &result);
+
+// For the other files of this folder: the state that the matrix had at the last build.
+PetscObjectState &entriesState(PC pc);
 
 } // namespace newtonpod::host

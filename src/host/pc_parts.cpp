@@ -37,10 +37,7 @@ PetscErrorCode innerSolvers(PC pc, std::vector<KSP> &solvers)
 
 PetscErrorCode applyWrapped(PC pc, Vec r, Vec z)
 {
-  PetscObject container = nullptr;
-  void *application = nullptr;
-  PetscCall(PetscObjectQuery(asObject(pc), wrapperKey, &container));
-  PetscCall(PetscContainerGetPointer(reinterpret_cast<PetscContainer>(container), &application));
+  void *application = attached(asObject(pc), wrapperKey);
   return withoutExceptions([&] { return (*static_cast<Application *>(application))(r, z); });
 }
 
@@ -71,14 +68,11 @@ PetscErrorCode whileWrapped(PC pc, const Wrapper &wrapper, const Work &work)
 {
   const Application own = [pc, apply = pc->ops->apply](Vec r, Vec z) { return apply(pc, r, z); };
   Application wrapped = [&](Vec r, Vec z) { return wrapper(own, r, z); };
-  Owned<PetscContainer, PetscContainerDestroy> container;
-  PetscCall(PetscContainerCreate(PETSC_COMM_SELF, container.put()));
-  PetscCall(PetscContainerSetPointer(container, &wrapped));
-  PetscCall(PetscObjectCompose(asObject(pc), wrapperKey, asObject<PetscContainer>(container)));
+  PetscCall(attach(asObject(pc), wrapperKey, &wrapped));
   const Borrowed<decltype(pc->ops->apply)> apply(pc->ops->apply, applyWrapped);
   const Borrowed<decltype(pc->ops->applyBA)> fused(pc->ops->applyBA, nullptr); // it would bypass the wrapper
   PetscCall(work());
-  return PetscObjectCompose(asObject(pc), wrapperKey, nullptr);
+  return attach(asObject(pc), wrapperKey, nullptr);
 }
 
 } // namespace newtonpod::host

@@ -184,7 +184,7 @@ PetscErrorCode Snes::reportGuess(PetscReal residual) const
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode Snes::reportIteration(const Progress &progress, bool &overruled) const
+PetscErrorCode Snes::reportIteration(const Progress &progress, Reply &reply) const
 {
   const PetscReal xnorm = progress.iterateLength, ynorm = progress.stepLength;
   Vec distance = progress.distance;
@@ -193,17 +193,28 @@ PetscErrorCode Snes::reportIteration(const Progress &progress, bool &overruled) 
   snes_->xnorm = xnorm;
   snes_->ynorm = ynorm;
   PetscCall(SNESLogConvergenceHistory(snes_, progress.residual, progress.linearIterations));
-  return testAndMonitor(snes_, [&]() -> PetscErrorCode {
+  bool repeated = false;
+  reply = {};
+  PetscCall(testAndMonitor(snes_, [&]() -> PetscErrorCode {
     // Where nothing tells how far away the root is, the test is shown a step as long as the iterate, wherever it looks.
     const Borrowed<Vec> step(snes_->vec_sol_update, distance ? distance : snes_->vec_sol);
     const Borrowed<PetscReal> length(snes_->ynorm, distance ? progress.distanceLength
                                                             : std::max({ynorm, xnorm, 2 * snes_->stol * xnorm}));
     PetscCall(test(snes_, xnorm, snes_->ynorm));
     // A user's test may measure the step for itself.
-    overruled = (reason() > 0 && !progress.mayEnd) || (!distance && reason() == SNES_CONVERGED_SNORM_RELATIVE);
-    if (overruled) end(snes_->iter < snes_->max_its ? SNES_CONVERGED_ITERATING : SNES_DIVERGED_MAX_IT);
+    const bool misled = !distance && reason() == SNES_CONVERGED_SNORM_RELATIVE;
+    reply.passed = reason() > 0 && !misled;
+    reply.overruled = misled || (reply.passed && !progress.mayEnd);
+    if (reply.overruled) end(snes_->iter < snes_->max_its ? SNES_CONVERGED_ITERATING : SNES_DIVERGED_MAX_IT);
+    repeated = reason() == SNES_DIVERGED_MAX_IT && snes_->iter >= snes_->max_its;
+    if (reason() >= 0 || repeated) return PETSC_SUCCESS;
+    SNESConvergedReason again = SNES_CONVERGED_ITERATING;
+    PetscUseTypeMethod(snes_, converged, snes_->iter, xnorm, snes_->ynorm, snes_->norm, &again, snes_->cnvP);
+    repeated = again < 0;
     return PETSC_SUCCESS;
-  });
+  }));
+  reply.declared = reason() < 0 && !repeated;
+  return PETSC_SUCCESS;
 }
 
 // The counts that a persistent lag carries over have no getters.
@@ -238,6 +249,7 @@ PetscErrorCode Snes::handBackKsp() const
   Turn last = preconditionerTurn();
   --last.count;
   PetscCall(KSPSetReusePreconditioner(system.ksp, last.comesUp() ? PETSC_FALSE : PETSC_TRUE));
+  if (reason() > 0) markConverged(system.ksp);
   return KSPSetOperators(system.ksp, system.matrix, system.preconditionerMatrix);
 }
 

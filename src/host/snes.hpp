@@ -32,6 +32,13 @@ struct Progress {
   bool mayEnd; // if the test passes
 };
 
+// What the host made of it.
+struct Reply {
+  bool overruled = false; // the test wanted to end the solve, and was not allowed to
+  bool passed = false;    // the same, and it would have been allowed to if the solve might end
+  bool declared = false;  // the host has called the solve failed, and does not say so when it is asked again
+};
+
 // A handle, as cheap to copy as the pointer.
 class Snes
 {
@@ -81,8 +88,8 @@ public:
 
   // Shows the guess to the history, the monitors and the test.
   PetscErrorCode reportGuess(PetscReal residual) const;
-  // The same for an iteration. `overruled` tells if the test wanted to end the solve and was not allowed to.
-  PetscErrorCode reportIteration(const Progress &progress, bool &overruled) const;
+  // The same for an iteration.
+  PetscErrorCode reportIteration(const Progress &progress, Reply &reply) const;
 
   Turn jacobianTurn() const;
   Turn preconditionerTurn() const;

@@ -38,11 +38,7 @@ PetscErrorCode beforeStep(SNES snes, PetscInt iteration)
 
 Data *parkedData(SNES snes)
 {
-  PetscObject container = nullptr;
-  void *data = nullptr;
-  (void)PetscObjectQuery(asObject(snes), parkingKey, &container);
-  if (container) (void)PetscContainerGetPointer(reinterpret_cast<PetscContainer>(container), &data);
-  return static_cast<Data *>(data);
+  return static_cast<Data *>(attached(asObject(snes), parkingKey));
 }
 
 PetscErrorCode park(SNES snes, std::unique_ptr<Data> data)

@@ -18,9 +18,17 @@ constexpr PetscReal negligibleReduction = 50 * PETSC_MACHINE_EPSILON, noReductio
 // The distance to the root is taken to be this much more than recent steps suggest, and the aim a little less again.
 constexpr PetscReal caution = 3, aimCaution = 4;
 
+// Errors add up along a run, and where nothing damps them they also grow with the distance travelled since. So once a
+// field has travelled a few times its own size, each solve may leave less, and the sum of all stays bounded.
+PetscReal shareOfRun(PetscReal laps)
+{
+  constexpr PetscReal freeLaps = 2, smallestShare = 1e-4;
+  return laps > freeLaps ? std::max(smallestShare, PetscPowRealInt(freeLaps / laps, 3)) : 1;
+}
+
 bool isReadable(Mat matrix)
 {
-  return host::isAssembled(matrix) && !hasType(matrix, MATMFFD);
+  return host::isAssembled(matrix) && !hasType(matrix, MATMFFD) && host::multiplies(matrix);
 }
 
 // The matrix whose entries tell most, or null.
@@ -99,10 +107,25 @@ PetscErrorCode Accuracy::setAim(Iteration &iteration)
   if (byStepLength_ && amplification_ > 0) target_ = std::max(target_, stepTolerance_ / (aimCaution * amplification_));
   reduction_ = (usersTarget < noReduction * firstResidual_ ? target_ : usersTarget) / firstResidual_;
 
-  const PetscReal wanted = std::min(stepError_.aim(target_), tightening_ * target_);
+  const PetscReal share = std::min(tightening_, shareOfRun(scales_.laps()));
+  const PetscReal wanted = std::min(stepError_.aim(target_), share * target_);
   aim_ = std::min(target_, std::max(wanted, 2 * rounding()));
-  PetscCall(balance_.update(scales_, iteration.snes().residual(), {aim_, tightening_ * reduction_}));
+  PetscCall(balance_.update(scales_, iteration.snes().residual(), {aim_, share * reduction_}));
   return iteration.remeasure();
+}
+
+std::optional<Reason> Accuracy::outOfReach() const
+{
+  if (endedByStepLength_ && rounding() > target_) return Reason::residualHasFloor;
+  if (balance_.outOfReach()) return Reason::tooSmallToWeigh;
+  return {};
+}
+
+PetscErrorCode Accuracy::regroup(Iteration &iteration)
+{
+  Mat matrix = entriesOf(iteration.snes());
+  if (matrix) PetscCall(scales_.regroup(matrix, iteration.snes().solution()));
+  return update(iteration, false);
 }
 
 bool Accuracy::reached(const Iteration &iteration) const

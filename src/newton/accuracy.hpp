@@ -6,6 +6,7 @@
 //
 //   - the user's tolerance, or the residual that goes with -snes_stol where solves end by that;
 //   - what the error control of a TS would not notice (step_error.hpp);
+//   - this solve's share of what the whole run may leave;
 //   - what spot checks have shown to leave an error within bounds (spot_check.hpp).
 #pragma once
 
@@ -45,8 +46,14 @@ public:
   // Whether the user's test will pass by -snes_stol, and the distance to the root that it is then shown.
   bool endsByStepLength() const { return byStepLength_; }
   std::optional<PetscReal> distanceToRoot(PetscReal residual) const;
-  // Whether rounding in large rows hides the residual that goes with that distance. Only Newton's step can then tell.
-  bool outOfReach() const { return endedByStepLength_ && rounding() > target_; }
+  // Why only Newton's steps can be trusted, if that is so: rounding in large rows hides the residual that goes with
+  // that distance, or some rows are too small to be weighed.
+  std::optional<Reason> outOfReach() const;
+
+  // Whether the groups of unknowns must be found again, and the call that does so with a new Jacobian.
+  bool groupsInDoubt() const { return scales_.groupsInDoubt(); }
+  PetscErrorCode regroup(Iteration &iteration);
+  Scales &scales() { return scales_; }
 
   // The size of an error, as a multiple of what one solve may leave.
   PetscErrorCode excessOf(Vec error, PetscReal &excess) const;

@@ -46,6 +46,7 @@ private:
   PetscErrorCode firstMove();
   PetscErrorCode updateJacobian();
   PetscErrorCode updateAccuracy(bool moved);
+  PetscErrorCode audit();
   PetscErrorCode ask(const Situation &situation, Offer &offer);
   PetscErrorCode take(const Offer &offer, const LinearStep &system);
   bool mustRetrace(PetscReal length);
@@ -77,6 +78,7 @@ private:
   Contraction contraction_;
   PetscInt earlierCallbacks_ = 0, steps_ = 0;
   bool predicted_ = false, firstMoveUndone_ = false;
+  bool bent_ = false; // a step has been changed on this rank, and so has left the window
 };
 
 PetscErrorCode Driver::solve()
@@ -88,6 +90,13 @@ PetscErrorCode Driver::solve()
     PetscCall(updateJacobian());
     if (iteration_.ended()) break;
     PetscCall(updateAccuracy(steps_ > (predicted_ ? 1 : 0)));
+    if (const auto reason = accuracy_.outOfReach()) {
+      mode_.giveUp(*reason);
+      if (contraction_.hasMoved()) PetscCall(iteration_.moveTo(work_.guess));
+      contraction_ = {};
+      predicted_ = false;
+      break;
+    }
 
     LinearStep system = unsolved();
     Situation now = situation();
@@ -103,6 +112,7 @@ PetscErrorCode Driver::solve()
       iteration_.end(SNES_DIVERGED_LINEAR_SOLVE);
   }
   if (!iteration_.ended()) PetscCall(finishByNewton());
+  if (snes_.reason() > 0) PetscCall(audit());
   for (const auto &step : known_.ladder)
     step->endSolve({snes_.reason() > 0, firstMoveUndone_, callbacks() - earlierCallbacks_});
   return accuracy_.endSolve(iteration_);
@@ -116,14 +126,34 @@ PetscErrorCode Driver::begin()
   if (!LinearSolver::isAdaptable(snes_.ksp())) mode_.giveUp(Reason::systemRewritten);
   if (host::LineSearch(snes_).is(SNESLINESEARCHNLEQERR)) mode_.giveUp(Reason::lineSearchSolves);
   if (testPasses() && accuracy_.endsByStepLength()) mode_.giveUp(Reason::endedByStepLength);
-  if (accuracy_.outOfReach()) mode_.giveUp(Reason::residualHasFloor);
   known_.history.noteLoad(overlap);
   known_.checks.beginSolve();
   known_.policy.beginSolve(model_.linear.userSetTolerance(snes_.newtonSystem()));
   known_.policy.aimAt(accuracy_.aim());
   for (const auto &step : known_.ladder) step->beginSolve();
   model_.preconditioner.beginSolve(known_.history.stepsLeft());
-  return iteration_.open();
+  if (settings_.guarded()) PetscCall(model_.constraints.beginSolve(snes_, accuracy_.scales().rounding()));
+  PetscCall(iteration_.open());
+
+  if (model_.constraints.tracking() || accuracy_.groupsInDoubt()) PetscCall(iteration_.updateJacobian());
+  if (accuracy_.groupsInDoubt() && !iteration_.ended()) PetscCall(accuracy_.regroup(iteration_));
+  if (const auto reason = accuracy_.outOfReach()) mode_.giveUp(*reason);
+  return PETSC_SUCCESS;
+}
+
+// Looks for what the residual cannot show.
+PetscErrorCode Driver::audit()
+{
+  bool broken = false;
+  const PetscReal allowed = 3 * std::max({accuracy_.target(), accuracy_.rounding(), iteration_.plainResidual()});
+  PetscCall(model_.constraints.audit(snes_, work_.guess, model_.norm, allowed, broken));
+  if (broken && contraction_.hasMoved()) {
+    mode_.distrust(Reason::brokenConstraint);
+    iteration_.end(SNES_DIVERGED_INNER);
+  }
+  if (iteration_.increment) PetscCall(onAnyRank(commOf<SNES>(snes_), bent_));
+  if (bent_) iteration_.increment.reset();
+  return PETSC_SUCCESS;
 }
 
 PetscErrorCode Driver::ask(const Situation &situation, Offer &offer)
@@ -136,12 +166,16 @@ PetscErrorCode Driver::ask(const Situation &situation, Offer &offer)
   if (!offer.proposal) return PETSC_SUCCESS;
   if (!offer.proposal->weights || model_.hasNullSpace()) iteration_.increment.reset();
   if (offer.proposal->objection) mode_.giveUp(*offer.proposal->objection);
-  return offer ? PETSC_SUCCESS : iteration_.show(offer.proposal->name, model_.projection.size(), false);
+  if (!offer) return iteration_.show(offer.proposal->name, model_.projection.size(), false);
+  // What Newton's step would keep, every step keeps.
+  const bool full = offer.proposal->basis == Proposal::Basis::full;
+  PetscCall(model_.constraints.pin(work_.step, bent_));
+  return accuracy_.scales().keepSigns(snes_.solution(), work_.guess, full, work_.step, bent_);
 }
 
 PetscErrorCode Driver::firstMove()
 {
-  if (accuracy_.outOfReach()) return PETSC_SUCCESS;
+  if (iteration_.ended() || accuracy_.outOfReach()) return PETSC_SUCCESS;
   if (mode_.takesShortcuts() && mayCarryJacobian() && known_.policy.isLinear(iteration_.residual()))
     return PETSC_SUCCESS;
   Offer offer;
@@ -249,7 +283,7 @@ PetscErrorCode Driver::learn(const LinearStep &system, Policy::Step taken)
 {
   Lengths modelError;
   PetscCall(system.norm.unweigh(system.residual, work_.trial));
-  PetscCall(VecAXPY(work_.trial, -1, snes_.residual()));
+  PetscCall(VecAXPY(work_.trial, -1, model_.residual()));
   PetscCall(system.norm.of(work_.trial, modelError));
   taken.after = iteration_.residual();
   taken.modelError = modelError.weighted < taken.before ? modelError.weighted / taken.before : 1;

@@ -41,14 +41,24 @@ bool Iteration::outOfResiduals() const
 PetscErrorCode Iteration::evaluate(Vec point, Lengths &lengths)
 {
   PetscCall(snes_.computeResidual(point));
-  return norm_.of(snes_.residual(), lengths);
+  PetscCall(measure(point, lengths));
+  leftDomain_ = leftDomain_ || PetscIsInfOrNanReal(lengths.plain);
+  return PETSC_SUCCESS;
+}
+
+// The plain norm is that of the host's own residual.
+PetscErrorCode Iteration::measure(Vec point, Lengths &lengths)
+{
+  PetscCall(model_.constraints.observe(snes_, point));
+  PetscCall(norm_.of(model_.residual(), lengths));
+  return model_.constraints.tracking() ? VecNorm(snes_.residual(), NORM_2, &lengths.plain) : PETSC_SUCCESS;
 }
 
 PetscErrorCode Iteration::remeasure()
 {
   if (std::exchange(normVersion_, norm_.version()) == norm_.version()) return PETSC_SUCCESS;
   forgetNorms(snes_.residual());
-  return norm_.of(snes_.residual(), residual_);
+  return measure(snes_.solution(), residual_);
 }
 
 PetscErrorCode Iteration::stepTolerance(PetscReal &length) const
@@ -82,6 +92,7 @@ PetscErrorCode Iteration::explainedByStepTolerance(bool &result)
 
 PetscErrorCode Iteration::start()
 {
+  model_.constraints.ignore();
   if (snes_.beginSolve()) PetscCall(norm_.of(snes_.residual(), residual_));
   else PetscCall(evaluate(snes_.solution(), residual_));
   normVersion_ = norm_.version();
@@ -117,7 +128,12 @@ PetscErrorCode Iteration::publish(host::Progress progress)
   open_ = false;
   progress.linearIterations = snes_.linearIterations() - reportedLinearIterations_;
   reportedLinearIterations_ = snes_.linearIterations();
-  return snes_.reportIteration(progress, deemedShort_);
+  const bool fell = progress.residual < valueOf(SNESGetFunctionNorm, snes_);
+  host::Reply reply;
+  PetscCall(snes_.reportIteration(progress, reply));
+  deemedShort_ = reply.overruled;
+  hostFailedIt_ = reply.declared && fell && !leftDomain_;
+  return PETSC_SUCCESS;
 }
 
 PetscErrorCode Iteration::report(bool mayEnd, std::optional<PetscReal> error)
@@ -195,6 +211,7 @@ PetscErrorCode Iteration::moveTo(Vec point)
   increment.reset();
   jacobian_.iterateMoved();
   PetscCall(VecCopy(point, snes_.solution()));
+  PetscCall(model_.constraints.restart(point));
   return evaluate(snes_.solution(), residual_);
 }
 
@@ -205,7 +222,8 @@ PetscErrorCode Iteration::applyLineSearch(Vec step, bool &succeeded)
   PetscCall(search_.apply(step, residual_.plain, succeeded));
   refused_ = !succeeded;
   residual_.weighted = residual_.plain;
-  if (succeeded && !norm_.plain()) PetscCall(norm_.of(snes_.residual(), residual_));
+  if (succeeded && (!norm_.plain() || model_.constraints.tracking())) PetscCall(measure(snes_.solution(), residual_));
+  else if (succeeded) PetscCall(model_.constraints.observe(snes_, snes_.solution()));
   if (PetscIsInfOrNanReal(residual_.plain) && !ended()) end(host::notFinite);
   return PETSC_SUCCESS;
 }

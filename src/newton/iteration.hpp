@@ -61,6 +61,8 @@ public:
   PetscErrorCode report(bool mayEnd = true, std::optional<PetscReal> error = {});
   // Whether the test wanted to stop at the last report because the step was short, and was overruled.
   bool deemedShort() const { return deemedShort_; }
+  // Whether the host has declared a failure that no shortcut can have caused, and that a second attempt would not hear.
+  bool hostFailedIt() const { return hostFailedIt_; }
 
   // Brings the Jacobian to the iterate, as far as the user's lag allows.
   PetscErrorCode updateJacobian();
@@ -88,6 +90,7 @@ public:
 private:
   PetscErrorCode prepareChecks();
   PetscErrorCode evaluate(Vec point, Lengths &lengths);
+  PetscErrorCode measure(Vec point, Lengths &lengths);
   PetscErrorCode callUpdateHook();
   PetscErrorCode applyLineSearch(Vec step, bool &succeeded);
   PetscErrorCode publish(host::Progress progress);
@@ -107,6 +110,7 @@ private:
   PetscReal firstResidual_ = 0;
   PetscInt reportedLinearIterations_ = 0;
   bool open_ = false, deemedShort_ = false, refused_ = false;
+  bool leftDomain_ = false, hostFailedIt_ = false;
 };
 
 } // namespace newtonpod

@@ -11,6 +11,7 @@ namespace newtonpod
 struct Knowledge {
   History history;
   Jacobian jacobian;
+  Constraints constraints;
   Projection projection;
   LinearSolver linear;
   Accuracy accuracy;

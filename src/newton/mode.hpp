@@ -21,6 +21,7 @@ public:
   void beginSolve()
   {
     steps_ = Steps::any;
+    trusted_ = true;
     reasons_.beginSolve();
   }
 
@@ -29,6 +30,8 @@ public:
   bool careful() const { return steps_ == Steps::careful; }
   // Why every solve is left to newtonls, if it is. The solve that found this out is not to be trusted either.
   std::optional<Reason> barred() const { return barred_; }
+  // Whether the result of this solve may stand, even if the user wants no rescue.
+  bool trusted() const { return trusted_ && !barred_; }
   const Reasons &reasons() const { return reasons_; }
 
   void askForFreshFullStep(bool asked)
@@ -47,6 +50,12 @@ public:
     steps_ = Steps::newton;
     reasons_.record(reason);
   }
+  // The same, and newtonls must start again.
+  void distrust(Reason reason)
+  {
+    trusted_ = false;
+    giveUp(reason);
+  }
   void giveUpForGood(Reason reason)
   {
     barred_ = reason;
@@ -58,6 +67,7 @@ public:
 private:
   Steps steps_ = Steps::any;
   std::optional<Reason> barred_;
+  bool trusted_ = true;
   Reasons reasons_;
 };
 

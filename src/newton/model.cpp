@@ -15,6 +15,13 @@ void follow(Lag &lag, host::Turn turn)
 
 } // namespace
 
+LinearSystem Model::system() const
+{
+  LinearSystem result = snes.newtonSystem();
+  result.rhs = residual();
+  return result;
+}
+
 void Model::beginIteration()
 {
   follow(jacobian.lag, snes.jacobianTurn());
@@ -32,7 +39,8 @@ PetscErrorCode Model::refresh(Health &health)
   projection.invalidate(); // a shell matrix changes without PETSc's knowledge
   // Where newtonls never multiplies by the operator, a host may leave it empty or factor it.
   if (!valid) health = Health::outOfDomain;
-  else if (!host::isAssembled(snes.jacobian())) health = Health::unusable;
+  else if (!host::isAssembled(snes.jacobian()) || !host::multiplies(snes.jacobian())) health = Health::unusable;
+  else PetscCall(constraints.jacobianChanged(snes));
   // One iteration may see several Jacobians. In one where the user's lag comes up, each gets its own preconditioner.
   follow(preconditioner.lag, snes.preconditionerTurn());
   if (snes.callbackWantsPreconditioner()) preconditioner.lag.beginIteration(-2, true);
@@ -69,7 +77,7 @@ PetscErrorCode Model::solveLinear(PetscReal residual, const Work &solve)
   const LoggedEvent event(events.full);
   ++journal_.totals.full_steps;
   // GMRES copies the right-hand side with its norm, and then marks the copy on only those ranks whose PC has failed.
-  forgetNorms(snes.residual());
+  forgetNorms(this->residual());
   forgetNorms(work.residual);
   return snes.solveLinear(linearSolves_++, residual, solve);
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "linear/linear_solver.hpp"
-#include "newton/jacobian.hpp"
+#include "newton/constraints.hpp"
 #include "newton/journal.hpp"
 #include "projection/projection.hpp"
 
@@ -20,19 +20,25 @@ struct Workspace {
 class Model
 {
 public:
-  Model(host::Snes host, Workspace &vectors, Jacobian &matrix, Projection &reduced, LinearSolver &solver,
-        const Norm &rows, Journal &journal)
-      : snes(host), work(vectors), jacobian(matrix), projection(reduced), linear(solver), norm(rows), journal_(journal)
+  Model(host::Snes host, Workspace &vectors, Jacobian &matrix, Constraints &silent, Projection &reduced,
+        LinearSolver &solver, const Norm &rows, Journal &journal)
+      : snes(host), work(vectors), jacobian(matrix), constraints(silent), projection(reduced), linear(solver),
+        norm(rows), journal_(journal)
   {
   }
 
   const host::Snes snes;
   Workspace &work;
   Jacobian &jacobian;
+  Constraints &constraints;
   Projection &projection;
   LinearSolver &linear;
   Preconditioner &preconditioner = linear.preconditioner;
   const Norm &norm;
+
+  // F, which the constraints may have completed, and J y = F.
+  Vec residual() const { return constraints.residual(snes); }
+  LinearSystem system() const;
 
   // Notes whose turn it is to be renewed in this SNES iteration, under the user's lags.
   void beginIteration();

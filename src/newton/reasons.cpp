@@ -30,6 +30,9 @@ Explanation explain(Reason reason)
             "give SNESSetJacobian() a square operator that has MatMult()"};
   case Reason::matrixOverwritten:
     return {"the linear solver overwrites the Jacobian", "leave out -pc_factor_in_place and -ksp_diagonal_scale"};
+  case Reason::kspDoesMore:
+    return {"the KSP has a hook or a Python type, which may change each step and so must see them all",
+            "move that work to the line search's pre-check or to a monitor, or try -ksp_type newtonpod"};
   case Reason::systemRewritten:
     return {"the linear solver rewrites the right-hand side or the guess",
             "leave out -ksp_knoll, or choose a -pc_type without a pre-solve step"};
@@ -41,7 +44,7 @@ Explanation explain(Reason reason)
     return {"the update hook changes the residual, so only Newton's iterates give the host's answer",
             "make that change in the residual or between solves, or try -ksp_type newtonpod"};
   case Reason::jacobianUnusable:
-    return {"the Jacobian callback leaves the operator unassembled or factored",
+    return {"the Jacobian callback leaves the operator unassembled, factored or without a product",
             "assemble both matrices in the callback"};
   case Reason::memory:
     return {
@@ -72,6 +75,12 @@ Explanation explain(Reason reason)
   case Reason::residualHasFloor:
     return {"rounding in large rows, such as those of a penalty, keeps the residual above the tolerance",
             "use a smaller penalty, or set a -snes_atol that the residual can reach"};
+  case Reason::tooSmallToWeigh:
+    return {"some values are too small beside the others for any weight, so only Newton's steps get them right",
+            "set values that no longer matter to zero between solves"};
+  case Reason::brokenConstraint:
+    return {"a constraint that only the Jacobian holds came to light, and newtonls started again",
+            "none is needed: later solves keep it"};
   case Reason::testWantsMore:
     return {"the convergence test asks for more than the tolerances say",
             "set -snes_rtol and -snes_atol to what the test asks for"};

@@ -8,7 +8,8 @@ PetscErrorCode SpotChecks::lookForMemory(const Iteration &iteration, const Accur
   const PetscReal noise = std::max(100 * accuracy.rounding(), 1e3 * PETSC_MACHINE_EPSILON * iteration.firstResidual());
   Vec residual = iteration.work().residual;
   PetscReal change = 0;
-  PetscCall(iteration.snes().computeResidual(iteration.work().guess, residual));
+  PetscCall(VecCopy(iteration.work().guess, iteration.work().trial)); // a callback may write to its point
+  PetscCall(iteration.snes().computeResidual(iteration.work().trial, residual));
   PetscCall(accuracy.changeSinceGuess(residual, change));
   suspect_ = change > noise;
   found = !(change <= std::max(noise, accuracy.target()));

@@ -28,6 +28,7 @@ void Balance::clear()
   basis_ = {};
   rounding_ = 0;
   looseness_ = 1;
+  outOfReach_ = false;
 }
 
 PetscErrorCode Balance::beginSolve(const Scales &scales, Vec firstResidual, PetscReal &overlap)
@@ -89,6 +90,8 @@ PetscErrorCode Balance::update(const Scales &scales, Vec residual, Demand demand
     wanted_[i] = std::clamp<PetscReal>(demand.residual / (tolerance + tiny), 1, Norm::largestWeight);
   }
   for (const PetscInt i : unsized_) wanted_[i] = 1;
+  outOfReach_ = std::find(wanted_.begin(), wanted_.end(), Norm::largestWeight) != wanted_.end();
+  PetscCall(onAnyRank(commOf(residual), outOfReach_));
   return norm_.follow(commOf(residual), wanted_, rise, fall);
 }
 
@@ -96,9 +99,8 @@ PetscErrorCode Balance::overlooks(Vec residual, bool &result)
 {
   ConstEntries now;
   PetscCall(now.borrow(residual));
-  PetscReal found = std::any_of(unsized_.begin(), unsized_.end(), [&](PetscInt i) { return now[i] != PetscScalar(0); });
-  PetscCall(combineOverRanks(commOf(residual), MPIU_MAX, &found, 1));
-  result = found > 0;
+  result = std::any_of(unsized_.begin(), unsized_.end(), [&](PetscInt i) { return now[i] != PetscScalar(0); });
+  PetscCall(onAnyRank(commOf(residual), result));
   if (result) basis_ = {};
   return PETSC_SUCCESS;
 }

@@ -37,6 +37,8 @@ public:
   // vector -= the residual of the guess
   PetscErrorCode subtractFirst(Vec vector) const;
 
+  // Whether some row is too small for any weight.
+  bool outOfReach() const { return outOfReach_; }
   // The plain norm of what rounding leaves.
   PetscReal rounding() const { return rounding_; }
   // Notes that the residual would not fall below this multiple of what was asked of it: rounding is worse than the
@@ -59,6 +61,7 @@ private:
   std::vector<PetscInt> unsized_;
   PetscReal firstLength_ = 0; // |F0 / d|
   PetscReal rounding_ = 0, looseness_ = 1;
+  bool outOfReach_ = false;
 };
 
 } // namespace newtonpod

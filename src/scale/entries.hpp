@@ -74,4 +74,12 @@ inline PetscErrorCode combineOverRanks(MPI_Comm comm, MPI_Op operation, PetscRea
   return PETSC_SUCCESS;
 }
 
+inline PetscErrorCode onAnyRank(MPI_Comm comm, bool &flag)
+{
+  PetscReal value = flag;
+  PetscCall(combineOverRanks(comm, MPIU_MAX, &value, 1));
+  flag = value > 0;
+  return PETSC_SUCCESS;
+}
+
 } // namespace newtonpod

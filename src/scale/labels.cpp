@@ -247,13 +247,18 @@ PetscErrorCode labelByMatrix(Mat matrix, Indices &labels)
 
 } // namespace
 
+bool hasFixedLabels(Vec model)
+{
+  DM dm = valueOf(VecGetDM, model);
+  return dm && hasType(dm, DMDA);
+}
+
 PetscErrorCode labelUnknowns(Mat matrix, Vec model, std::vector<PetscInt> &labels)
 {
   PetscInt first = 0, end = 0;
   PetscCall(VecGetOwnershipRange(model, &first, &end));
   labels.resize(end - first);
-  DM dm = valueOf(VecGetDM, model);
-  if (dm && hasType(dm, DMDA)) {
+  if (hasFixedLabels(model)) {
     const PetscInt components = valueOf(VecGetBlockSize, model);
     for (PetscInt i = 0; i < end - first; ++i) labels[i] = i % components;
     return PETSC_SUCCESS;

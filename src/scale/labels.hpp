@@ -21,5 +21,7 @@ namespace newtonpod
 // Labels each local unknown with the global index of one unknown, which is the same for all that belong together.
 // `model` is a vector of unknowns. `matrix` may be null.
 PetscErrorCode labelUnknowns(Mat matrix, Vec model, std::vector<PetscInt> &labels);
+// Whether a DM gives the labels, so that no matrix can change them.
+bool hasFixedLabels(Vec model);
 
 } // namespace newtonpod

@@ -8,7 +8,7 @@
 // The products with |J| are estimated by products of J with vectors of random signs, so any matrix will do.
 #pragma once
 
-#include "scale/groups.hpp"
+#include "scale/sizes.hpp"
 
 namespace newtonpod
 {
@@ -31,6 +31,16 @@ public:
   void endSolve();
   // Whether any unknown has been seen to move. Until then nothing can be measured.
   bool known() const { return known_; }
+  // Whether the groups should be found again, from a new matrix, before they are relied on.
+  bool groupsInDoubt() const { return inDoubt_; }
+  PetscErrorCode regroup(Mat matrix, Vec x);
+  // How many times its own size a group has travelled since the run began, at most.
+  PetscReal laps() const { return laps_; }
+  // As Sizes::keepSigns().
+  PetscErrorCode keepSigns(Vec x, Vec guess, bool full, Vec y, bool &changed)
+  {
+    return anyPositive_ ? sizes_.keepSigns(x, guess, full, y, changed) : PETSC_SUCCESS;
+  }
 
   // Notes that the matrix has new entries. The rows stay as measured unless its diagonal has changed much.
   PetscErrorCode matrixChanged(const Probe &probe);
@@ -50,21 +60,20 @@ public:
   PetscErrorCode relativeSize(Vec error, PetscReal resolution, PetscReal &size) const;
 
 private:
-  PetscErrorCode regroup(Mat matrix, Vec model);
   PetscErrorCode readDiagonal(const Probe &probe, Reals &diagonal) const;
   PetscErrorCode addProduct(const Probe &probe, Reals &sizes, PetscInt draw, Reals &largest) const;
-  PetscReal sizeOf(std::size_t group) const;
 
   MPI_Comm comm_ = MPI_COMM_NULL;
   std::vector<PetscInt> ranges_;
   PetscInt first_ = 0, length_ = 0, solves_ = 0, nextGrouping_ = 0;
   std::size_t measurements_ = 0;
   bool known_ = false, rowsKnown_ = false, rowsCurrent_ = false;
+  bool rowsOutlast_ = false; // this solve
+  bool groupsFixed_ = false, inDoubt_ = false, anyPositive_ = false;
+  PetscReal laps_ = 0;
 
-  Groups groups_;
+  Sizes sizes_;
   // For each group.
-  Reals earlier_, movement_; // before this solve, and with it
-  Reals magnitude_;
   Reals measuredWith_; // s, as the rows were measured
   Reals reach_;        // the largest d_i / |a_ii|: how far its rows alone could move it
   // For each row.

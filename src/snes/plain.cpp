@@ -14,11 +14,12 @@ PetscErrorCode needsPlainNewton(host::Snes snes, std::optional<Reason> &reason)
   const LinearSystem system = snes.newtonSystem();
   PetscErrorCode (*objective)(SNES, Vec, PetscReal *, void *) = nullptr;
   PetscBool multiplies = PETSC_FALSE, square = PETSC_FALSE;
-  bool overwritten = false;
+  bool overwritten = false, hooked = false;
   PetscCall(SNESGetObjective(snes, &objective, nullptr));
   if (typeName(system.matrix)) PetscCall(MatHasOperation(system.matrix, MATOP_MULT, &multiplies));
   PetscCall(haveSameLayout(snes.solution(), snes.residual(), square));
   PetscCall(host::overwritesMatrix(system, overwritten));
+  PetscCall(host::doesMoreThanSolve(system.ksp, hooked));
 
   if (snes.countsSteps()) reason = Reason::countsSteps;
   else if (valueOf(SNESHasNPC, snes)) reason = Reason::nonlinearPreconditioner;
@@ -27,6 +28,7 @@ PetscErrorCode needsPlainNewton(host::Snes snes, std::optional<Reason> &reason)
     reason = Reason::prescribedStep;
   else if (!multiplies || !square) reason = Reason::operatorUnusable;
   else if (overwritten) reason = Reason::matrixOverwritten;
+  else if (hooked) reason = Reason::kspDoesMore;
   return PETSC_SUCCESS;
 }
 

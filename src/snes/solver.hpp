@@ -3,6 +3,7 @@
 
 #include "host/snes_type.hpp"
 #include "newton/algorithms.hpp"
+#include "newton/handover.hpp"
 #include "snes/verify/verifier.hpp"
 
 namespace newtonpod::snes
@@ -43,6 +44,7 @@ private:
   Mode mode_;
   std::shared_ptr<Knowledge> known_ = std::make_shared<Knowledge>();
   Workspace work_;
+  Handover handover_;
   bool solving_ = false;
 };
 

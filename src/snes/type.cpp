@@ -37,13 +37,15 @@ PetscErrorCode Solver::solve(SNES self)
   const Borrowed<bool> solving(solving_, true);
   PetscCall(noteUse(journal.totals.solves == 0));
   ++journal.totals.solves;
+  PetscCall(handover_.takeBack());
   mode_.beginSolve();
   aids().noteChoice(snes.ksp());
   std::optional<Reason> obstacle = mode_.barred();
   if (isLinearlyImplicit(snes) && !settings.iterate) obstacle = Reason::linearlyImplicit;
   else PetscCall(needsPlainNewton(snes, obstacle));
-  return verifier.watch(snes, journal, obstacle.has_value(),
-                        [&] { return obstacle ? solvePlainly(snes, *obstacle) : solveWithHistory(snes); });
+  PetscCall(verifier.watch(snes, journal, obstacle.has_value(),
+                           [&] { return obstacle ? solvePlainly(snes, *obstacle) : solveWithHistory(snes); }));
+  return handover_.watch();
 }
 
 PetscErrorCode Solver::solveWithHistory(host::Snes snes)
@@ -81,19 +83,20 @@ PetscErrorCode Solver::solveWithSubspace(host::Snes snes, Attempt &attempt)
   const PetscInt rescues = journal.totals.rescues;
   {
     const Untrapped untrapped;
-    Model model(snes, work_, known_->jacobian, known_->projection, known_->linear, known_->accuracy.norm(), journal);
+    Model model(snes, work_, known_->jacobian, known_->constraints, known_->projection, known_->linear,
+                known_->accuracy.norm(), journal);
     Iteration iteration(model, mode_, journal);
     PetscCall(iteration.start());
     attempt.firstResidual = iteration.firstResidual();
     if (iteration.ended()) return PETSC_SUCCESS;
     if (!PetscIsInfOrNanReal(attempt.firstResidual)) {
       PetscCall(runAlgorithm(iteration));
-      PetscCall(snes.handBackKsp());
+      PetscCall(handover_.leave(model, journal, snes.reason() < 0 || settings.paper() || journal.totals.solves == 1));
       if (snes.reason() > 0) {
         attempt = {iteration.firstResidual(), iteration.increment};
         known_->shortcuts.record(true);
       }
-      if (snes.reason() > 0 || !(settings.rescue || mode_.barred())) return PETSC_SUCCESS;
+      if (snes.reason() > 0 || iteration.hostFailedIt() || (!settings.rescue && mode_.trusted())) return PETSC_SUCCESS;
       if (mode_.barred() == Reason::memory) PetscCall(warnOfMemory(snes, journal.totals.solves));
       journal.totals.rescues = rescues + 1;
       PetscCall(journal.show(snes, "rescue  plain Newton starts again from the guess"));
@@ -119,7 +122,8 @@ PetscErrorCode Solver::runAlgorithm(Iteration &iteration)
   }
 
   const host::Snes snes = iteration.snes();
-  bool trusted = !mode_.barred();
+  if (iteration.hostFailedIt()) return PETSC_SUCCESS;
+  bool trusted = mode_.trusted();
   if (trusted && settings.rescue && snes.reason() < 0) mode_.giveUp(Reason::failed);
   if (trusted && settings.rescue && snes.reason() == SNES_CONVERGED_SNORM_RELATIVE && snes.tolerances().step > 0) {
     PetscCall(iteration.explainedByStepTolerance(trusted));
@@ -142,6 +146,7 @@ PetscErrorCode Solver::leaveToPetsc(host::Snes snes, bool oneLinearSolve)
   PlainTally tally(snes, journal);
   if (std::exchange(known_->linear.preconditioner.lag.due, false)) PetscCall(snes.renewPreconditionerTurn());
   known_->jacobian.forget();
+  handover_.forget();
   return oneLinearSolve ? host::solveAsKspOnly(snes, tally, journal.monitor) : host::solveAsNewtonLS(snes, tally);
 }
 
@@ -167,6 +172,8 @@ PetscErrorCode Solver::addSnapshot(host::Snes snes, Attempt &attempt)
 PetscErrorCode Solver::reset()
 {
   work_ = {};
+  PetscCall(handover_.takeBack());
+  handover_.forget();
   verifier.reset(journal);
   known_->jacobian.forget();
   known_->linear.reset();

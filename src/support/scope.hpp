@@ -104,6 +104,25 @@ using OwnedVec = Owned<Vec, VecDestroy>;
 using OwnedMat = Owned<Mat, MatDestroy>;
 using OwnedViewer = Owned<PetscViewer, PetscViewerDestroy>;
 
+// Lets a callback that gets only the object find something of ours. Null takes it off again.
+inline PetscErrorCode attach(PetscObject object, const char *key, void *pointer)
+{
+  Owned<PetscContainer, PetscContainerDestroy> container;
+  if (pointer) PetscCall(PetscContainerCreate(PETSC_COMM_SELF, container.put()));
+  if (pointer) PetscCall(PetscContainerSetPointer(container, pointer));
+  return PetscObjectCompose(object, key, asObject<PetscContainer>(container));
+}
+
+// Null if there is none.
+inline void *attached(PetscObject object, const char *key)
+{
+  PetscObject container = nullptr;
+  void *pointer = nullptr;
+  (void)PetscObjectQuery(object, key, &container);
+  if (container) (void)PetscContainerGetPointer(reinterpret_cast<PetscContainer>(container), &pointer);
+  return pointer;
+}
+
 // Makes `work` a vector like `model`, unless it already exists.
 inline PetscErrorCode ensureVector(Vec model, OwnedVec &work)
 {

@@ -20,7 +20,7 @@ public:
     using Result = LinearSolver::Outcome;
     Model &model = now.model;
     LinearStep &step = *now.system;
-    const LinearSystem system = model.snes.newtonSystem();
+    const LinearSystem system = model.system();
     const auto solve = [&](const Work &work) { return model.solveLinear(now.iteration.plainResidual(), work); };
     bool rebuild = false;
     PetscCall(model.preconditioner.due(system, rebuild));

@@ -28,8 +28,8 @@ public:
     if (projects_ && !now.exact && (first || !model.jacobian.matrixFree()))
       PetscCall(model.project(now.history.window, now.settings.projectionMethod()));
     else model.projection.suspend();
-    PetscCall(model.projection.reduce(model.snes.residual(), system.weights, system.residual, system.residualNorm,
-                                      system.norm));
+    PetscCall(
+        model.projection.reduce(model.residual(), system.weights, system.residual, system.residualNorm, system.norm));
     if (first && model.projection.size() >= 3 && system.residualNorm > 0)
       projecting_.record(paid(model, system.residualNorm / now.iteration.residual()));
 
