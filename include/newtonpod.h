@@ -70,6 +70,11 @@ typedef enum {
   SNES_NEWTONPOD_JACOBIAN_REUSE    /* keep it while it serves */
 } SNESNewtonPODJacobian;
 
+typedef enum {
+  SNES_NEWTONPOD_ITERATIONS_ESTIMATED, /* those that newtonls would have taken */
+  SNES_NEWTONPOD_ITERATIONS_TRUE       /* those that were taken; several cheap steps make one */
+} SNESNewtonPODIterations;
+
 /* Totals since the type was set. */
 typedef struct {
   PetscInt solves;
@@ -126,6 +131,13 @@ NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODGetSafeguards(SNES snes, PetscBool 
    default those schemes get the one linear solve that defines them, unless the SNES was of an iterating type before. */
 NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODSetIterate(SNES snes, PetscBool iterate);
 NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODGetIterate(SNES snes, PetscBool *iterate);
+
+/* -snes_newtonpod_iterations: what SNESGetIterationNumber(), the monitors and the test are told under adaptive. Many
+   programs set their time step by it. */
+NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODSetIterations(SNES snes, SNESNewtonPODIterations iterations);
+NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODGetIterations(SNES snes, SNESNewtonPODIterations *iterations);
+/* The iterations that were truly taken since the type was set, whichever are reported. */
+NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODGetTotalIterations(SNES snes, PetscInt *total);
 
 /* -snes_newtonpod_coarse */
 NEWTONPOD_EXTERN PetscErrorCode SNESNewtonPODSetCoarse(SNES snes, NewtonPODCoarse coarse);

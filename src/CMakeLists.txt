@@ -48,6 +48,7 @@ add_library(
   linear/weighted_system.cpp
   newton/accuracy.cpp
   newton/adaptive.cpp
+  newton/books.cpp
   newton/constraints.cpp
   newton/criterion.cpp
   newton/forecast.cpp
@@ -56,7 +57,9 @@ add_library(
   newton/iteration.cpp
   newton/jacobian.cpp
   newton/journal.cpp
+  newton/ledger.cpp
   newton/model.cpp
+  newton/newton_count.cpp
   newton/policy.cpp
   newton/reasons.cpp
   newton/ritschel.cpp

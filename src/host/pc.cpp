@@ -112,6 +112,11 @@ void restoreStates(const LinearSystem &system, const SystemStates &states)
   entriesState(valueOf(KSPGetPC, system.ksp)) = states.preconditioner;
 }
 
+bool solvesDirectly(KSP ksp)
+{
+  return hasType(ksp, KSPPREONLY) || hasAnyType(valueOf(KSPGetPC, ksp), {PCLU, PCCHOLESKY, PCQR});
+}
+
 bool rewritesSystem(KSP ksp)
 {
   PC pc = valueOf(KSPGetPC, ksp);

@@ -30,6 +30,8 @@ struct SystemStates {
 SystemStates branchStates(const LinearSystem &system);
 void restoreStates(const LinearSystem &system, const SystemStates &states);
 
+// Whether its preconditioner is a complete factorisation, or it applies that once whatever it is.
+bool solvesDirectly(KSP ksp);
 // Whether the KSP or its preconditioner replaces the right-hand side or the guess that it is given.
 bool rewritesSystem(KSP ksp);
 // Whether the KSP would solve the same system as far with another preconditioner. One that takes a fixed number of

@@ -202,9 +202,9 @@ PetscErrorCode Snes::reportIteration(const Progress &progress, Reply &reply) con
                                                             : std::max({ynorm, xnorm, 2 * snes_->stol * xnorm}));
     PetscCall(test(snes_, xnorm, snes_->ynorm));
     // A user's test may measure the step for itself.
-    const bool misled = !distance && reason() == SNES_CONVERGED_SNORM_RELATIVE;
-    reply.passed = reason() > 0 && !misled;
-    reply.overruled = misled || (reply.passed && !progress.mayEnd);
+    bool mayEnd = distance || reason() != SNES_CONVERGED_SNORM_RELATIVE;
+    if (reason() > 0 && mayEnd) PetscCall(progress.mayEnd(mayEnd));
+    reply.overruled = reason() > 0 && !mayEnd;
     if (reply.overruled) end(snes_->iter < snes_->max_its ? SNES_CONVERGED_ITERATING : SNES_DIVERGED_MAX_IT);
     repeated = reason() == SNES_DIVERGED_MAX_IT && snes_->iter >= snes_->max_its;
     if (reason() >= 0 || repeated) return PETSC_SUCCESS;

@@ -29,13 +29,13 @@ struct Progress {
   // The step whose length the test is shown: Newton's own, or an estimate of the error. If null, there is none.
   Vec distance;
   PetscReal distanceLength;
-  bool mayEnd; // if the test passes
+  // Is asked if the test passes.
+  std::function<PetscErrorCode(bool &)> mayEnd;
 };
 
 // What the host made of it.
 struct Reply {
   bool overruled = false; // the test wanted to end the solve, and was not allowed to
-  bool passed = false;    // the same, and it would have been allowed to if the solve might end
   bool declared = false;  // the host has called the solve failed, and does not say so when it is asked again
 };
 

@@ -1,5 +1,6 @@
 #include "linear/cost.hpp"
 
+#include "host/matrix.hpp"
 #include "host/pc_parts.hpp"
 #include "linear/factor_size.hpp"
 
@@ -163,7 +164,8 @@ PetscErrorCode measureCost(const LinearSystem &system, PC pc, double buildFlops,
   PetscCall(VecCopy(system.rhs, in));
   double apply = 0, product = 0, entries = 0;
   PetscCall(countFlops(apply, [&] { return PCApply(pc, in, out); }));
-  if (!isMatrixFree(system)) PetscCall(countFlops(product, [&] { return MatMult(system.matrix, out, in); }));
+  if (!isMatrixFree(system) && host::isAssembled(system.matrix))
+    PetscCall(countFlops(product, [&] { return MatMult(system.matrix, out, in); }));
   PetscCall(localEntries(system.preconditionerMatrix, entries));
   Unlogged unlogged;
   bool factorises = true;
@@ -177,6 +179,7 @@ PetscErrorCode measureCost(const LinearSystem &system, PC pc, double buildFlops,
   PetscCallMPI(MPI_Comm_size(commOf(pc), &ranks));
   const double assembledProduct = 2 * mean[3];
   cost.unknowns = unknownsOf(system.matrix) / ranks;
+  cost.assembled = assembledProduct;
   cost.product =
       isMatrixFree(system) ? residualCallback * assembledProduct : (mean[2] > 0 ? mean[2] : assembledProduct);
   cost.jacobian = isMatrixFree(system) ? jacobianCallback * assembledProduct : 0;

@@ -12,8 +12,9 @@ namespace newtonpod
 // On an average rank.
 struct Cost {
   double unknowns = 0;
-  double product = 0;  // with the operator
-  double jacobian = 0; // the callback, if nothing but a new preconditioner calls for it
+  double product = 0;   // with the operator
+  double assembled = 0; // a product with the preconditioner's matrix
+  double jacobian = 0;  // the callback, if nothing but a new preconditioner calls for it
   double apply = 0, build = 0;
 
   bool known() const { return unknowns > 0; }

@@ -104,6 +104,12 @@ PetscReal Preconditioner::expectedIterations(PetscReal reduction) const
   return std::max<PetscReal>(1, iterationsPerDigit_ * digitsOf(reduction));
 }
 
+PetscReal Preconditioner::unaidedIterations(PetscReal reduction) const
+{
+  const PetscReal rate = unaidedPerDigit_ > 0 ? unaidedPerDigit_ : (aids.active() ? 4 : 1) * iterationsPerDigit_;
+  return std::max<PetscReal>(1, rate * digitsOf(reduction));
+}
+
 PetscInt Preconditioner::patience(const LinearSystem &system, PetscReal reduction) const
 {
   if (lag.chosen || fresh(system) || aids.selection() != selection_) return PETSC_MAX_INT;
@@ -114,6 +120,7 @@ void Preconditioner::record(const LinearSystem &system, PetscInt iterations, Pet
 {
   if (std::exchange(selection_, aids.selection()) != aids.selection() || fresh(system)) {
     iterationsPerDigit_ = iterations / digitsOf(reduction);
+    if (!aids.active()) unaidedPerDigit_ = iterationsPerDigit_;
     return;
   }
   const PetscReal extra = std::max<PetscReal>(0, iterations - expectedIterations(reduction));

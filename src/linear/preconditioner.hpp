@@ -42,6 +42,9 @@ public:
   void record(const LinearSystem &system, PetscInt iterations, PetscReal reduction);
   // The iterations that a new preconditioner would need for this reduction.
   PetscReal expectedIterations(PetscReal reduction) const;
+  // The same for the host's own, without aids.
+  PetscReal unaidedIterations(PetscReal reduction) const;
+  const Cost &cost() const { return cost_; }
   // The iterations after which a solve should give up on the old preconditioner.
   PetscInt patience(const LinearSystem &system, PetscReal reduction) const;
   // The flops of one iteration, for each unknown. It is 0 while that is unknown, and where a product is a residual.
@@ -52,7 +55,7 @@ private:
 
   double buildFlops_ = 0; // on this rank
   Cost cost_;             // without the aids
-  PetscReal iterationsPerDigit_ = 0;
+  PetscReal iterationsPerDigit_ = 0, unaidedPerDigit_ = 0;
   coarse::Selection selection_{}; // of the aids with which that rate was seen
   PetscReal extraSum_ = 0, extraLately_ = 0;
   PetscInt solves_ = 0;

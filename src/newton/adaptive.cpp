@@ -47,6 +47,7 @@ private:
   PetscErrorCode updateJacobian();
   PetscErrorCode updateAccuracy(bool moved);
   PetscErrorCode audit();
+  PetscErrorCode settleCount(std::optional<PetscInt> &count);
   PetscErrorCode ask(const Situation &situation, Offer &offer);
   PetscErrorCode take(const Offer &offer, const LinearStep &system);
   bool mustRetrace(PetscReal length);
@@ -112,6 +113,8 @@ PetscErrorCode Driver::solve()
       iteration_.end(SNES_DIVERGED_LINEAR_SOLVE);
   }
   if (!iteration_.ended()) PetscCall(finishByNewton());
+  iteration_.onNewtonStep = nullptr;
+  iteration_.settleCount = nullptr;
   if (snes_.reason() > 0) PetscCall(audit());
   for (const auto &step : known_.ladder)
     step->endSolve({snes_.reason() > 0, firstMoveUndone_, callbacks() - earlierCallbacks_});
@@ -126,6 +129,9 @@ PetscErrorCode Driver::begin()
   if (!LinearSolver::isAdaptable(snes_.ksp())) mode_.giveUp(Reason::systemRewritten);
   if (host::LineSearch(snes_).is(SNESLINESEARCHNLEQERR)) mode_.giveUp(Reason::lineSearchSolves);
   if (testPasses() && accuracy_.endsByStepLength()) mode_.giveUp(Reason::endedByStepLength);
+  PetscCall(known_.books.count.beginSolve(snes_, iteration_.firstResidual()));
+  iteration_.onNewtonStep = [this](PetscReal left) { known_.books.count.noteStep(left, !contraction_.hasMoved()); };
+  if (settings_.estimatesIterations()) iteration_.settleCount = [this](auto &count) { return settleCount(count); };
   known_.history.noteLoad(overlap);
   known_.checks.beginSolve();
   known_.policy.beginSolve(model_.linear.userSetTolerance(snes_.newtonSystem()));
@@ -141,12 +147,27 @@ PetscErrorCode Driver::begin()
   return PETSC_SUCCESS;
 }
 
+// A count beyond the limit ends in a rescue, in which newtonls fails as it would have, or does not.
+PetscErrorCode Driver::settleCount(std::optional<PetscInt> &count)
+{
+  PetscCall(known_.books.settleCount(model_, settings_.rescue, count));
+  if (!count) mode_.distrust(Reason::countInDoubt);
+  else if (!settings_.rescue) count = std::min(*count, snes_.tolerances().iterations);
+  return PETSC_SUCCESS;
+}
+
 // Looks for what the residual cannot show.
 PetscErrorCode Driver::audit()
 {
-  bool broken = false;
+  bool suspect = false, broken = false;
   const PetscReal allowed = 3 * std::max({accuracy_.target(), accuracy_.rounding(), iteration_.plainResidual()});
-  PetscCall(model_.constraints.audit(snes_, work_.guess, model_.norm, allowed, broken));
+  PetscCall(model_.constraints.suspect(snes_, work_.guess, model_.norm, allowed, work_.trial, suspect));
+  if (suspect) {
+    PetscCall(snes_.computeResidual(work_.trial, work_.residual));
+    PetscCall(model_.constraints.clear(work_.residual));
+    PetscCall(snes_.computeResidual(snes_.solution()));
+  }
+  PetscCall(model_.constraints.audit(model_.norm, allowed, broken));
   if (broken && contraction_.hasMoved()) {
     mode_.distrust(Reason::brokenConstraint);
     iteration_.end(SNES_DIVERGED_INNER);
@@ -192,6 +213,7 @@ PetscErrorCode Driver::firstMove()
   known_.checks.notePrediction(predicted_ ? iteration_.residual() / before : proposal.excursion);
   if (!predicted_) return PETSC_SUCCESS;
   contraction_.strays(length);
+  known_.books.count.noteStep(iteration_.plainResidual(), false);
   model_.preconditioner.moved(length);
   if (iteration_.increment) addScaled(*iteration_.increment, -1, *proposal.weights);
   return concludeIfReached();
@@ -203,7 +225,9 @@ PetscErrorCode Driver::updateJacobian()
   PetscCall(model_.preconditioner.due(snes_.newtonSystem(), rebuilding));
   if (jacobian_.lag.chosen || !mayCarryJacobian()) return iteration_.updateJacobian();
   if (jacobian_.matrixFree()) return rebuilding ? iteration_.updateJacobian() : jacobian_.follow(snes_);
-  const bool keep = !mode_.needsFreshFullStep() && !(rebuilding && jacobian_.age() > 0) &&
+  // The first solve shows how Newton's method converges here.
+  const bool showsNewton = iteration_.totals().solves == 1 && !known_.policy.jacobianIsExact();
+  const bool keep = !showsNewton && !mode_.needsFreshFullStep() && !(rebuilding && jacobian_.age() > 0) &&
                     known_.policy.keepsJacobian(iteration_.residual(), jacobian_.age());
   return keep ? PETSC_SUCCESS : iteration_.updateJacobian();
 }
@@ -249,6 +273,7 @@ PetscErrorCode Driver::take(const Offer &offer, const LinearStep &system)
   if (full) accuracy_.noteFullStep(length.plain, iteration_.plainResidual());
   PetscCall(iteration_.stepTolerance(shortLength));
   iteration_.totals().reduced_steps += !full;
+  const bool asNewton = full && iteration_.totals().solves == 1;
   ++steps_;
   if (!taken.freshJacobian) known_.checks.noteKeptJacobian();
 
@@ -268,6 +293,7 @@ PetscErrorCode Driver::take(const Offer &offer, const LinearStep &system)
   if (accepted) model_.preconditioner.moved(length.weighted);
   if (accepted && iteration_.increment) addScaled(*iteration_.increment, -1, *proposal.weights);
   PetscCall(iteration_.show(proposal.name, model_.projection.size(), accepted));
+  known_.books.count.noteStep(iteration_.plainResidual(), asNewton && accepted);
   offer.step->learn({accepted, taken.before, iteration_.residual()});
   if (newton && !accepted && (searches || !testPasses())) mode_.giveUp(Reason::lineSearchFailed);
   if (iteration_.ended() || !mode_.takesShortcuts()) return PETSC_SUCCESS;

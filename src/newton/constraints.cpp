@@ -12,7 +12,7 @@ PetscErrorCode Constraints::beginSolve(host::Snes snes, const Reals &noise)
   ConstEntries residual;
   PetscCall(residual.borrow(snes.residual()));
   const auto size = static_cast<std::size_t>(residual.size());
-  if (spoke_.size() != size) diagonal_.assign(size, false);
+  if (spoke_.size() != size) diagonal_ = honest_ = std::vector<bool>(size);
   spoke_.resize(size);
   silent_.clear();
   bool fellSilent = false;
@@ -21,6 +21,7 @@ PetscErrorCode Constraints::beginSolve(host::Snes snes, const Reals &noise)
     if (value == 0) silent_.push_back({i});
     fellSilent |= value == 0 && spoke_[i];
     spoke_[i] = value > (noise.empty() ? 0 : aboveRounding * noise[i]);
+    if (spoke_[i]) honest_[i] = false;
   }
   std::array<PetscReal, 2> anywhere{PetscReal(!silent_.empty()), PetscReal(fellSilent)};
   PetscCall(combineOverRanks(commOf<SNES>(snes), MPIU_MAX, anywhere.data(), anywhere.size()));
@@ -122,14 +123,17 @@ PetscErrorCode Constraints::observe(host::Snes snes, Vec point)
   if (follows)
     for (Row &row : silent_) row.now = row.before + completed[row.index];
   for (PetscInt i = 0; i < residual.size(); ++i) completed[i] = residual[i];
-  for (const Row &row : silent_) completed[row.index] += row.now;
+  for (const Row &row : silent_)
+    if (!honest_[row.index]) completed[row.index] += row.now;
   return PETSC_SUCCESS;
 }
 
 // Random factors keep the terms of a row from cancelling, as they do where a constraint happens to be kept.
-PetscErrorCode Constraints::audit(host::Snes snes, Vec guess, const Norm &norm, PetscReal allowed, bool &broken)
+PetscErrorCode Constraints::suspect(host::Snes snes, Vec guess, const Norm &norm, PetscReal allowed, Vec probe,
+                                    bool &found)
 {
-  broken = false;
+  constexpr PetscReal probeShare = 1e-3;
+  found = suspected_ = false;
   if (!any_ || !host::isAssembled(snes.jacobian())) return PETSC_SUCCESS;
   PetscInt first = 0;
   PetscCall(VecGetOwnershipRange(move_, &first, nullptr));
@@ -140,18 +144,45 @@ PetscErrorCode Constraints::audit(host::Snes snes, Vec guess, const Norm &norm, 
     for (PetscInt i = 0; i < move.size(); ++i) move[i] *= randomFactor(first + i, 0);
   }
   PetscCall(MatMult(snes.jacobian(), move_, completed_));
-  ConstEntries image;
-  PetscCall(image.borrow(completed_));
+  PetscReal sum = 0;
+  {
+    ConstEntries image;
+    PetscCall(image.borrow(completed_));
+    for (Row &row : silent_) {
+      row.exposure = honest_[row.index] ? 0 : norm.weightOf(row.index) * PetscAbsScalar(image[row.index]) / allowed;
+      sum += row.exposure * row.exposure;
+    }
+  }
+  PetscCall(combineOverRanks(commOf(guess), MPIU_SUM, &sum, 1));
+  suspected_ = sum > 1;
+  found = suspected_ && !confirmed_;
+  return found ? VecWAXPY(probe, probeShare, move_, snes.solution()) : PETSC_SUCCESS;
+}
+
+PetscErrorCode Constraints::clear(Vec residualAtProbe)
+{
+  ConstEntries residual;
+  PetscCall(residual.borrow(residualAtProbe));
+  for (Row &row : silent_) {
+    if (row.exposure == 0 || residual[row.index] == PetscScalar(0) || PetscIsInfOrNanScalar(residual[row.index]))
+      continue;
+    honest_[row.index] = true;
+    row.exposure = 0;
+  }
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode Constraints::audit(const Norm &norm, PetscReal allowed, bool &broken)
+{
   std::array<PetscReal, 2> squares{}; // of what the rows could have been, and of what they are
   for (const Row &row : silent_) {
-    const PetscReal weight = norm.plain() ? 1 : norm.weights()[row.index];
-    squares[0] += squareOf(weight * image[row.index]);
-    squares[1] += squareOf(weight * row.now);
+    squares[0] += row.exposure * row.exposure;
+    if (!honest_[row.index]) squares[1] += squareOf(norm.weightOf(row.index) * row.now / allowed);
   }
-  PetscCall(combineOverRanks(commOf(guess), MPIU_SUM, squares.data(), squares.size()));
-  seen_ = squares[0] > allowed * allowed;
-  broken = squares[tracking_ ? 1 : 0] > allowed * allowed;
-  tracking_ = false;
+  if (suspected_) PetscCall(combineOverRanks(commOf<Vec>(move_), MPIU_SUM, squares.data(), squares.size()));
+  confirmed_ = seen_ = suspected_ && squares[0] > 1;
+  broken = seen_ && (!tracking_ || squares[1] > 1);
+  ignore();
   return PETSC_SUCCESS;
 }
 

@@ -37,13 +37,18 @@ public:
   // The last residual that was observed, with the constraints in it while tracking.
   Vec residual(host::Snes snes) const { return tracking_ ? static_cast<Vec>(completed_) : snes.residual(); }
 
-  // At the end of a solve: whether its moves have broken a constraint by more than `allowed`, in the norm of the rows.
-  PetscErrorCode audit(host::Snes snes, Vec guess, const Norm &norm, PetscReal allowed, bool &broken);
+  // At the end of a solve: whether its moves may have broken a constraint. If so, `probe` becomes a point near the
+  // solution. Rows that speak there are no constraints, but were only met exactly.
+  PetscErrorCode suspect(host::Snes snes, Vec guess, const Norm &norm, PetscReal allowed, Vec probe, bool &found);
+  PetscErrorCode clear(Vec residualAtProbe);
+  // After that: whether its moves have broken a constraint by more than `allowed`, in the norm of the rows.
+  PetscErrorCode audit(const Norm &norm, PetscReal allowed, bool &broken);
 
 private:
   struct Row {
     PetscInt index;
     PetscScalar before = 0, now = 0; // its sum up to the anchor, and up to the last point
+    PetscReal exposure = 0;          // what the moves could have done to it, over what is allowed
   };
 
   PetscErrorCode ensureVectors(host::Snes snes);
@@ -52,9 +57,11 @@ private:
   std::vector<Row> silent_;
   std::vector<bool> diagonal_; // for each row, in the last Jacobian that was looked at
   std::vector<bool> spoke_;    // for each row: whether the last guess had a residual above rounding there
+  std::vector<bool> honest_;   // for each row: whether it is silent only because it is met exactly
   OwnedVec anchor_, move_, completed_;
-  bool any_ = false, tracking_ = false, anchored_ = false;
-  bool seen_ = true; // the second kind, in the last solve; before the first, it may be there
+  bool any_ = false, tracking_ = false, anchored_ = false, suspected_ = false;
+  bool confirmed_ = false; // the second kind, by a probe
+  bool seen_ = true;       // the second kind, in the last solve; before the first, it may be there
 };
 
 } // namespace newtonpod

@@ -70,6 +70,8 @@ PetscErrorCode History::beginSolve(TS ts)
     PetscCall(lookAhead(ts));
   }
   stepSizeChanged_ = PetscAbsReal(now_.length - last.length) > 1e-3 * PetscAbsReal(last.length);
+  hostChangedStep_ = ts && stepSizeChanged_ && solves_ > 2 && now_.start != last.start && stepsLeft_ > 3 &&
+                     !hasAnyType(valueOf(TSGetAdapt, ts), {TSADAPTBASIC, TSADAPTDSP, TSADAPTGLEE, TSADAPTCFL});
   if (now_.start == last.start && now_.length == last.length) now_.stage = last.stage + 1;
   // TS does not tell its SNES when it throws a step away. Time has then not moved past that step's start.
   if (now_.stage == 0)

@@ -31,6 +31,9 @@ public:
   PetscInt earlierSolves() const { return solves_ - 1; }
   bool stepSizeChanged() const { return stepSizeChanged_; }
 
+  // Whether that was the doing of the host, and not of a TS's error control or of the end of the run.
+  bool hostChangedStep() const { return hostChangedStep_; }
+
   // The time steps that remain at the current step size, or PETSC_MAX_REAL if the end of the run is not known.
   PetscReal stepsLeft() const { return stepsLeft_; }
 
@@ -69,7 +72,7 @@ private:
   PetscInt solves_ = 0;
   PetscReal stepsLeft_ = PETSC_MAX_REAL;
   std::optional<std::pair<PetscReal, PetscInt>> end_; // the final time and step that the TS first had
-  bool stepSizeChanged_ = false, spoilt_ = false;
+  bool stepSizeChanged_ = false, hostChangedStep_ = false, spoilt_ = false;
 };
 
 } // namespace newtonpod

@@ -123,16 +123,31 @@ PetscErrorCode Iteration::open()
   return VecCopy(snes_.solution(), snes_.update()); // report() turns this into the iteration's step
 }
 
-PetscErrorCode Iteration::publish(host::Progress progress)
+PetscErrorCode Iteration::publish(host::Progress progress, bool mayEnd)
 {
   open_ = false;
+  ++journal_.iterations;
   progress.linearIterations = snes_.linearIterations() - reportedLinearIterations_;
   reportedLinearIterations_ = snes_.linearIterations();
   const bool fell = progress.residual < valueOf(SNESGetFunctionNorm, snes_);
+
+  std::optional<PetscInt> count = 0;
+  bool settled = !settleCount, again = false;
+  progress.mayEnd = [&](bool &result) -> PetscErrorCode {
+    if (mayEnd && !std::exchange(settled, true)) PetscCall(settleCount(count));
+    again = mayEnd && count && snes_.iterations() < *count;
+    result = mayEnd && count && !again;
+    return PETSC_SUCCESS;
+  };
   host::Reply reply;
-  PetscCall(snes_.reportIteration(progress, reply));
+  do {
+    if (std::exchange(again, false) && snes_.hasUpdateHook()) PetscCall(callUpdateHook());
+    PetscCall(snes_.reportIteration(progress, reply));
+    progress.linearIterations = 0;
+  } while (again && !ended());
   deemedShort_ = reply.overruled;
   hostFailedIt_ = reply.declared && fell && !leftDomain_;
+  if (!count && !hostFailedIt_) end(SNES_DIVERGED_INNER);
   return PETSC_SUCCESS;
 }
 
@@ -143,7 +158,7 @@ PetscErrorCode Iteration::report(bool mayEnd, std::optional<PetscReal> error)
   PetscCall(norms(snes_.solution(), xnorm, snes_.update(), ynorm));
   Vec distance = error && ynorm > 0 ? static_cast<Vec>(work_.trial) : nullptr;
   if (distance) PetscCall(VecAXPBY(distance, *error / ynorm, 0, snes_.update()));
-  return publish({residual_.plain, xnorm, ynorm, 0, distance, error.value_or(0), mayEnd});
+  return publish({residual_.plain, xnorm, ynorm, 0, distance, error.value_or(0), {}}, mayEnd);
 }
 
 PetscErrorCode Iteration::updateJacobian()
@@ -255,11 +270,12 @@ PetscErrorCode Iteration::newtonStep()
   bool succeeded = false;
   PetscCall(applyLineSearch(y, succeeded));
   PetscCall(show("full", 0, succeeded));
+  if (onNewtonStep) onNewtonStep(residual_.plain);
   if (ended()) return PETSC_SUCCESS;
   PetscCall(SNESLineSearchGetNorms(search_, &xnorm, nullptr, &ynorm));
   if (!succeeded && snes_.tolerances().step * xnorm > ynorm) end(SNES_CONVERGED_SNORM_RELATIVE);
   else if (!succeeded && !snes_.toleratesLineSearchFailure()) end(SNES_DIVERGED_LINE_SEARCH);
-  return ended() ? PETSC_SUCCESS : publish({residual_.plain, xnorm, ynorm, 0, y, ynorm, true});
+  return ended() ? PETSC_SUCCESS : publish({residual_.plain, xnorm, ynorm, 0, y, ynorm, {}}, true);
 }
 
 PetscErrorCode Iteration::show(const char *kind, PetscInt basis, bool accepted)

@@ -59,6 +59,11 @@ public:
   // to the root, so the test is shown `error` in its place, if there is such an estimate. Unless the solve `mayEnd`, it
   // goes on even if the test passes.
   PetscErrorCode report(bool mayEnd = true, std::optional<PetscReal> error = {});
+  // Is asked once the test has passed, for the number of iterations to report. The host hears of the last one again
+  // until there are so many. If it leaves the number empty, the solve ends as a failure.
+  std::function<PetscErrorCode(std::optional<PetscInt> &)> settleCount;
+  // Is told of the plain residual after each step that is taken as newtonls would.
+  std::function<void(PetscReal)> onNewtonStep;
   // Whether the test wanted to stop at the last report because the step was short, and was overruled.
   bool deemedShort() const { return deemedShort_; }
   // Whether the host has declared a failure that no shortcut can have caused, and that a second attempt would not hear.
@@ -93,7 +98,7 @@ private:
   PetscErrorCode measure(Vec point, Lengths &lengths);
   PetscErrorCode callUpdateHook();
   PetscErrorCode applyLineSearch(Vec step, bool &succeeded);
-  PetscErrorCode publish(host::Progress progress);
+  PetscErrorCode publish(host::Progress progress, bool mayEnd);
 
   Model &model_;
   const host::Snes snes_ = model_.snes;

@@ -21,7 +21,11 @@ bool Jacobian::intact(host::Snes snes) const
 
 PetscErrorCode Jacobian::evaluate(host::Snes snes, bool &valid)
 {
+  const PetscInt residuals = snes.residualsEvaluated();
   PetscCall(snes.computeJacobian(valid));
+  residualsInside_ = snes.residualsEvaluated() - residuals;
+  PetscCall(ensureVector(snes.solution(), point_));
+  PetscCall(VecCopy(snes.solution(), point_));
   versions_[0] = valid ? MatrixVersion::of(snes.jacobian()) : MatrixVersion();
   versions_[1] = MatrixVersion::of(snes.newtonSystem().preconditionerMatrix);
   age_ = 0;

@@ -27,6 +27,12 @@ public:
   // Whether the operator is a difference quotient of the residual, so that each product costs a residual.
   bool matrixFree() const { return matrixFree_; }
 
+  // Where it was last evaluated, or null.
+  Vec point() const { return point_; }
+  // The residuals that an evaluation takes, as under colouring.
+  PetscInt residualsInside() const { return residualsInside_; }
+  void release() { point_.reset(); }
+
   // Calls the user's callback. `valid` is false after a domain error.
   PetscErrorCode evaluate(host::Snes snes, bool &valid);
   // Moves a matrix-free operator to the iterate, and leaves the preconditioning matrix alone.
@@ -34,7 +40,8 @@ public:
 
 private:
   MatrixVersion versions_[2];
-  PetscInt age_ = 0;
+  OwnedVec point_;
+  PetscInt age_ = 0, residualsInside_ = 0;
   bool current_ = false, matrixFree_ = false;
 };
 

@@ -12,6 +12,7 @@ class Journal
 {
 public:
   SNESNewtonPODStatistics totals{};
+  PetscInt iterations = 0; // that were truly taken
   OwnedViewer monitor;
   OwnedVec jacobianPoint; // if it exists, it follows the iterates at which the Jacobian is evaluated
 

@@ -1,6 +1,7 @@
 // All that has been learnt of one problem. A solver borrows it for a solve, and keeps only its settings and totals.
 #pragma once
 
+#include "newton/books.hpp"
 #include "newton/policy.hpp"
 #include "newton/spot_check.hpp"
 #include "newton/step.hpp"
@@ -18,7 +19,7 @@ struct Knowledge {
   SpotChecks checks;
   Policy policy;
   Ladder ladder = makeLadder();
-  Backoff shortcuts; // fails when plain Newton succeeded where they did not
+  Books books;
 
   bool wantsSnapshots() const
   {

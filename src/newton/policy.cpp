@@ -38,6 +38,11 @@ PetscReal Policy::expectedError(PetscReal residual, bool freshJacobian) const
   return std::min(lastTime, last_.modelError * residual / last_.before);
 }
 
+bool Policy::jacobianIsExact() const
+{
+  return steps_ > 0 && last_.modelError < leastError;
+}
+
 bool Policy::keepsJacobian(PetscReal residual, PetscInt age)
 {
   if (steps_ > 0) return serves(expectedError(residual, false), residual) && keeping().allows();

@@ -32,6 +32,8 @@ public:
   // Whether a step with the kept Jacobian should end the solve, which leaves nothing for a prediction to gain.
   bool isLinear(PetscReal residual) const { return carriedError_ > 0 && carriedError_ * residual < target_; }
 
+  // Whether the Jacobian at hand is as good as a new one, since the last step showed the residual to be linear.
+  bool jacobianIsExact() const;
   bool keepsJacobian(PetscReal residual, PetscInt age);
   // The linear residual below which a step gains nothing more.
   PetscReal goal(PetscReal residual, bool freshJacobian) const;

@@ -1,5 +1,7 @@
 #include "newton/reasons.hpp"
 
+#include <algorithm>
+
 namespace newtonpod
 {
 namespace
@@ -97,8 +99,13 @@ Explanation explain(Reason reason)
   case Reason::failed:
     return {"the solve failed, and newtonls started again",
             "take shorter time or load steps, or try -snes_newtonpod_jacobian fresh"};
-  case Reason::backedOff:
-    return {"newtonls had to rescue recent solves", "mend the cause of the rescues, which is listed too"};
+  case Reason::behind:
+    return {"they had cost more than newtonls would have", "none is needed: they are tried again, ever more rarely"};
+  case Reason::sample:
+    return {"newtonls made a solve, to show what it costs", "none is needed: the shortcuts gain little here"};
+  case Reason::countInDoubt:
+    return {"the iterations that newtonls would take were in doubt, so it started again to count them",
+            "give -snes_newtonpod_iterations true if the program does not set its steps by that count"};
   }
   return {"unknown", ""};
 }
@@ -110,6 +117,12 @@ PetscInt Reasons::count(Reason reason) const
   for (const Entry &entry : entries_)
     if (entry.reason == reason) return entry.count;
   return 0;
+}
+
+bool Reasons::arose(Reason reason) const
+{
+  return std::any_of(entries_.begin(), entries_.end(),
+                     [&](const Entry &entry) { return entry.reason == reason && entry.lastSolve == solve_; });
 }
 
 void Reasons::record(Reason reason)

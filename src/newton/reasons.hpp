@@ -40,7 +40,10 @@ enum class Reason {
   rowsUnsolved,
   unexplainedStep,
   failed,
-  backedOff,
+  // They were set aside.
+  behind,
+  sample,
+  countInDoubt,
   // They went on, to another aim.
   errorTooLarge,
   rounding,
@@ -61,6 +64,8 @@ public:
   // A reason counts once in each solve.
   void record(Reason reason);
   PetscInt count(Reason reason) const;
+  // In the solve at hand.
+  bool arose(Reason reason) const;
   // In the order in which they first occurred.
   const std::vector<Entry> &entries() const { return entries_; }
 

@@ -21,6 +21,7 @@ struct Settings {
   SNESNewtonPODProjection projection = SNES_NEWTONPOD_PROJECTION_DEFAULT;
   SNESNewtonPODJacobian jacobian = SNES_NEWTONPOD_JACOBIAN_DEFAULT;
   PetscReal switchTolerance = PETSC_DECIDE;
+  SNESNewtonPODIterations iterations = SNES_NEWTONPOD_ITERATIONS_ESTIMATED;
   PetscBool rescue = PETSC_TRUE;
   PetscBool safeguards = PETSC_TRUE;
   PetscBool iterate = PETSC_FALSE;
@@ -32,6 +33,7 @@ struct Settings {
 
   bool paper() const { return algorithm == SNES_NEWTONPOD_RITSCHEL; }
   bool guarded() const { return safeguards && !paper(); }
+  bool estimatesIterations() const { return iterations == SNES_NEWTONPOD_ITERATIONS_ESTIMATED && !paper(); }
   bool states() const { return snapshots ? snapshots == SNES_NEWTONPOD_SNAPSHOTS_STATES : paper(); }
   bool galerkin() const { return projection ? projection == SNES_NEWTONPOD_PROJECTION_GALERKIN : paper(); }
   Projection::Method projectionMethod() const { return {galerkin(), paper()}; }

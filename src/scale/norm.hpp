@@ -21,6 +21,7 @@ public:
   std::size_t version() const { return version_; }
   // This rank's weights, or null while the norm is plain.
   const PetscReal *weights() const { return plain_ ? nullptr : weights_.data(); }
+  PetscReal weightOf(PetscInt entry) const { return plain_ ? 1 : weights_[entry]; }
 
   // Takes on the `wanted` weights if one of them is over `rise` times the present one, or `fall` times below it. What
   // is built on a norm has to be rebuilt when it changes, so it lags. Weights that all lie below `rise` become 1.

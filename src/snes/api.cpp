@@ -189,6 +189,25 @@ PetscErrorCode SNESNewtonPODGetIterate(SNES snes, PetscBool *iterate)
   return getSetting(snes, &Settings::iterate, iterate);
 }
 
+PetscErrorCode SNESNewtonPODSetIterations(SNES snes, SNESNewtonPODIterations iterations)
+{
+  return ifOurs<Solver>(snes, [&](Solver &solver) {
+    PetscCall(checkChoice(snes, "-snes_newtonpod_iterations", iterations, SNES_NEWTONPOD_ITERATIONS_TRUE,
+                          "SNESNewtonPODIterations"));
+    return change(solver.settings.iterations, iterations);
+  });
+}
+
+PetscErrorCode SNESNewtonPODGetIterations(SNES snes, SNESNewtonPODIterations *iterations)
+{
+  return getSetting(snes, &Settings::iterations, iterations);
+}
+
+PetscErrorCode SNESNewtonPODGetTotalIterations(SNES snes, PetscInt *total)
+{
+  return getFrom<Solver>(snes, total, [](Solver &solver) { return solver.journal.iterations; });
+}
+
 PetscErrorCode SNESNewtonPODSetCoarse(SNES snes, NewtonPODCoarse coarse)
 {
   return ifOurs<Solver>(

@@ -10,6 +10,7 @@ constexpr const char *algorithms[] = {"adaptive", "ritschel", nullptr};
 constexpr const char *snapshotKinds[] = {"default", "states", "increments", nullptr};
 constexpr const char *projections[] = {"default", "galerkin", "least_squares", nullptr};
 constexpr const char *jacobianUpdates[] = {"default", "fresh", "reuse", nullptr};
+constexpr const char *iterationCounts[] = {"estimated", "true", nullptr};
 
 // Every option goes through its setter, which checks it.
 class Reader
@@ -68,6 +69,8 @@ PetscErrorCode readSettings(SNES snes, host::OptionItems items)
   PetscCall(read.number("-snes_newtonpod_switch_tolerance",
                         "Under ritschel, a full step follows a reduced step shorter than this",
                         settings.switchTolerance, SNESNewtonPODSetSwitchTolerance));
+  PetscCall(read.choice("-snes_newtonpod_iterations", "Report the iterations that newtonls would take, or those taken",
+                        iterationCounts, settings.iterations, SNESNewtonPODSetIterations));
   PetscCall(read.choice("-snes_newtonpod_coarse", "Whether a one-level preconditioner gets a coarse level",
                         coarse::settingNames, Solver::of(snes).aids().setting(), SNESNewtonPODSetCoarse));
   PetscCall(readFlag(items, "-snes_newtonpod_rescue", "Let plain Newton take over from a failing iteration",
@@ -114,11 +117,13 @@ PetscErrorCode Solver::view(SNES snes, PetscViewer viewer)
   PetscCall(viewLine(viewer, "rescue", settings.rescue ? "true" : "false"));
   PetscCall(viewLine(viewer, "safeguards", settings.safeguards ? "true" : "false"));
   PetscCall(viewLine(viewer, "iterate", settings.iterate ? "true" : "false"));
+  PetscCall(viewLine(viewer, "iterations", iterationCounts[settings.iterations]));
   PetscCall(viewLine(viewer, "verify", verifier.every));
   PetscCall(aids().view(viewer));
   PetscCall(viewLine(viewer, "monitor", journal.monitor ? "true" : "false"));
   PetscCall(viewLine(viewer, "basis size", modes));
   PetscCall(viewLine(viewer, "total solves", totals.solves));
+  PetscCall(viewLine(viewer, "total true iterations", journal.iterations));
   PetscCall(viewLine(viewer, "total reduced steps", totals.reduced_steps));
   PetscCall(viewLine(viewer, "total full steps", totals.full_steps));
   PetscCall(viewLine(viewer, "total Jacobians", totals.jacobians));

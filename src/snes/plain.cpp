@@ -40,6 +40,8 @@ bool isLinearlyImplicit(host::Snes snes)
 
 PetscErrorCode PlainTally::openStep()
 {
+  if (count_ && snes_.iterations() == 0) PetscCall(count_->beginSolve(snes_, valueOf(SNESGetFunctionNorm, snes_)));
+  ++journal_.iterations;
   if (snes_.jacobianTurn().comesUp()) PetscCall(journal_.countJacobian(snes_));
   ++journal_.totals.full_steps;
   preconditioner_ = host::preconditionerVersion(snes_.ksp());
@@ -51,6 +53,7 @@ PetscErrorCode PlainTally::closeStep()
 {
   if (!std::exchange(open_, false)) return PETSC_SUCCESS;
   journal_.totals.preconditioner_builds += host::preconditionerVersion(snes_.ksp()) != preconditioner_;
+  if (count_) count_->noteStep(valueOf(SNESGetFunctionNorm, snes_), true);
   if (!journal_.monitor) return PETSC_SUCCESS;
   std::array<char, 128> line{};
   PetscCall(PetscSNPrintf(

@@ -3,6 +3,7 @@
 
 #include "host/snes_type.hpp"
 #include "newton/journal.hpp"
+#include "newton/newton_count.hpp"
 #include "newton/reasons.hpp"
 
 namespace newtonpod::snes
@@ -18,13 +19,18 @@ bool isLinearlyImplicit(host::Snes snes);
 class PlainTally : public host::StepObserver
 {
 public:
-  PlainTally(host::Snes snes, Journal &journal) : snes_(snes), journal_(journal) {}
+  // `count`, if there is one, is shown the steps.
+  PlainTally(host::Snes snes, Journal &journal, NewtonCount *count = nullptr)
+      : snes_(snes), journal_(journal), count_(count)
+  {
+  }
   PetscErrorCode openStep() override;
   PetscErrorCode closeStep() override;
 
 private:
   host::Snes snes_;
   Journal &journal_;
+  NewtonCount *count_;
   MatrixVersion preconditioner_; // before the step
   bool open_ = false;
 };

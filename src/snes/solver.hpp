@@ -34,11 +34,13 @@ private:
   struct Attempt;
 
   PetscErrorCode solveWithHistory(host::Snes snes);
+  PetscErrorCode standAside(host::Snes snes);
   PetscErrorCode prepare(host::Snes snes);
-  PetscErrorCode solveWithSubspace(host::Snes snes, Attempt &attempt);
+  PetscErrorCode solveWithSubspace(Model &model, Attempt &attempt);
   PetscErrorCode runAlgorithm(Iteration &iteration);
   PetscErrorCode solvePlainly(host::Snes snes, Reason reason);
-  PetscErrorCode leaveToPetsc(host::Snes snes, bool oneLinearSolve);
+  PetscErrorCode solveWatched(host::Snes snes);
+  PetscErrorCode leaveToPetsc(host::Snes snes, bool oneLinearSolve, NewtonCount *count = nullptr);
   PetscErrorCode addSnapshot(host::Snes snes, Attempt &attempt);
 
   Mode mode_;

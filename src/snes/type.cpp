@@ -10,6 +10,7 @@ namespace newtonpod::snes
 struct Solver::Attempt {
   PetscReal firstResidual = 0;
   std::optional<Coefficients> increment;
+  bool stepped = true; // false if the guess met the tolerance
 };
 
 namespace
@@ -50,14 +51,43 @@ PetscErrorCode Solver::solve(SNES self)
 
 PetscErrorCode Solver::solveWithHistory(host::Snes snes)
 {
+  Books &books = known_->books;
+  const bool booked = !settings.paper(), behind = booked && !books.ledger.affords();
+  if (behind && !books.ledger.affordsUpkeep()) return standAside(snes);
+
   Attempt attempt;
-  PetscInt size = 0;
-  PetscCall(VecGetSize(snes.solution(), &size));
   PetscCall(prepare(snes));
-  if (history().earlierSolves() < settings.warmupSolves(size)) PetscCall(solvePlainly(snes, Reason::warmup));
-  else if (!settings.paper() && !known_->shortcuts.allows()) PetscCall(solvePlainly(snes, Reason::backedOff));
-  else PetscCall(solveWithSubspace(snes, attempt));
-  return snes.reason() > 0 ? addSnapshot(snes, attempt) : PETSC_SUCCESS;
+  Model model(snes, work_, known_->jacobian, known_->constraints, known_->projection, known_->linear,
+              known_->accuracy.norm(), journal);
+  books.beginSolve(snes, journal, history().hostChangedStep());
+  if (history().earlierSolves() < settings.warmupSolves(valueOf(VecGetSize, snes.solution())))
+    mode_.giveUp(Reason::warmup);
+  else if (behind) mode_.giveUp(Reason::behind);
+  else if (booked && books.ledger.wantsSample()) mode_.giveUp(Reason::sample);
+  PetscCall(mode_.takesShortcuts() ? solveWithSubspace(model, attempt) : solveWatched(snes));
+  if (snes.reason() <= 0) return PETSC_SUCCESS;
+
+  const Untrapped untrapped;
+  if (attempt.firstResidual == 0) attempt.firstResidual = books.count.firstResidual();
+  if (booked && attempt.stepped)
+    PetscCall(books.endSolve(model, journal, history().window.columns(), 100 * known_->accuracy.rounding()));
+  return addSnapshot(snes, attempt);
+}
+
+// Nothing is kept up, so the window will not fit the solves that follow.
+PetscErrorCode Solver::standAside(host::Snes snes)
+{
+  known_->books.beginNewton(snes, journal);
+  history().spoil();
+  PetscCall(solvePlainly(snes, Reason::behind));
+  if (snes.reason() > 0) known_->books.endUnwatched(snes, journal, known_->linear.preconditioner);
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode Solver::solveWatched(host::Snes snes)
+{
+  known_->books.beginNewton(snes, journal);
+  return leaveToPetsc(snes, false, &known_->books.count);
 }
 
 PetscErrorCode Solver::prepare(host::Snes snes)
@@ -77,36 +107,33 @@ PetscErrorCode Solver::prepare(host::Snes snes)
   return first ? history().addDirection(x) : PETSC_SUCCESS;
 }
 
-PetscErrorCode Solver::solveWithSubspace(host::Snes snes, Attempt &attempt)
+PetscErrorCode Solver::solveWithSubspace(Model &model, Attempt &attempt)
 {
+  const host::Snes snes = model.snes;
   const host::Allowance allowance(snes);
   const PetscInt rescues = journal.totals.rescues;
   {
     const Untrapped untrapped;
-    Model model(snes, work_, known_->jacobian, known_->constraints, known_->projection, known_->linear,
-                known_->accuracy.norm(), journal);
     Iteration iteration(model, mode_, journal);
     PetscCall(iteration.start());
     attempt.firstResidual = iteration.firstResidual();
+    attempt.stepped = !(iteration.plainResidual() < iteration.target());
     if (iteration.ended()) return PETSC_SUCCESS;
     if (!PetscIsInfOrNanReal(attempt.firstResidual)) {
       PetscCall(runAlgorithm(iteration));
       PetscCall(handover_.leave(model, journal, snes.reason() < 0 || settings.paper() || journal.totals.solves == 1));
-      if (snes.reason() > 0) {
-        attempt = {iteration.firstResidual(), iteration.increment};
-        known_->shortcuts.record(true);
-      }
+      if (snes.reason() > 0) attempt.increment = iteration.increment;
       if (snes.reason() > 0 || iteration.hostFailedIt() || (!settings.rescue && mode_.trusted())) return PETSC_SUCCESS;
       if (mode_.barred() == Reason::memory) PetscCall(warnOfMemory(snes, journal.totals.solves));
-      journal.totals.rescues = rescues + 1;
-      PetscCall(journal.show(snes, "rescue  plain Newton starts again from the guess"));
+      const bool recount = mode_.reasons().arose(Reason::countInDoubt);
+      journal.totals.rescues = rescues + !recount;
+      PetscCall(journal.show(snes, recount ? "recount plain Newton starts again from the guess"
+                                           : "rescue  plain Newton starts again from the guess"));
     }
   }
   // If it is the guess that has no finite residual, this only lets newtonls name the reason.
   PetscCall(VecCopy(work_.guess, snes.solution()));
-  PetscCall(allowance.spendAgain([&] { return leaveToPetsc(snes, false); }));
-  if (snes.reason() > 0) known_->shortcuts.record(false);
-  return PETSC_SUCCESS;
+  return allowance.spendAgain([&] { return solveWatched(snes); });
 }
 
 PetscErrorCode Solver::runAlgorithm(Iteration &iteration)
@@ -140,10 +167,10 @@ PetscErrorCode Solver::solvePlainly(host::Snes snes, Reason reason)
 }
 
 // Hands the matrices over to code that does not keep our books.
-PetscErrorCode Solver::leaveToPetsc(host::Snes snes, bool oneLinearSolve)
+PetscErrorCode Solver::leaveToPetsc(host::Snes snes, bool oneLinearSolve, NewtonCount *count)
 {
   const LoggedEvent event(events.plain);
-  PlainTally tally(snes, journal);
+  PlainTally tally(snes, journal, count);
   if (std::exchange(known_->linear.preconditioner.lag.due, false)) PetscCall(snes.renewPreconditionerTurn());
   known_->jacobian.forget();
   handover_.forget();
@@ -176,6 +203,8 @@ PetscErrorCode Solver::reset()
   handover_.forget();
   verifier.reset(journal);
   known_->jacobian.forget();
+  known_->jacobian.release();
+  known_->books.count.release();
   known_->linear.reset();
   return PETSC_SUCCESS;
 }

@@ -1,0 +1,97 @@
+#include "newton/books.hpp"
+
+#include "host/pc.hpp"
+
+namespace newtonpod
+{
+namespace
+{
+
+// The counters as they stand, less those at `start`.
+Tally since(const Tally &start, host::Snes snes, const Journal &journal)
+{
+  const SNESNewtonPODStatistics &totals = journal.totals;
+  return {snes.residualsEvaluated() - start.residuals, totals.jacobians - start.jacobians,
+          totals.preconditioner_builds - start.builds, snes.linearIterations() - start.linearIterations,
+          totals.reduced_steps + totals.full_steps - start.steps};
+}
+
+// One iteration of newtonls, as far as our own solves tell. It has the user's lags, as we have.
+Tally guessIteration(const Model &model, const Tally &ours, PetscInt iterations)
+{
+  PetscReal tolerance = 0;
+  (void)KSPGetTolerances(model.snes.ksp(), &tolerance, nullptr, nullptr, nullptr);
+  Tally each;
+  each.jacobians = model.jacobian.lag.chosen ? ours.jacobians / iterations : 1;
+  each.builds = model.preconditioner.lag.chosen ? ours.builds / iterations : each.jacobians;
+  each.linearIterations =
+      host::solvesDirectly(model.snes.ksp()) ? 1 : model.preconditioner.unaidedIterations(tolerance);
+  each.residuals = 1 + each.jacobians * model.jacobian.residualsInside();
+  if (model.jacobian.matrixFree()) each.residuals += each.linearIterations + 1;
+  return each;
+}
+
+} // namespace
+
+void Books::beginSolve(host::Snes snes, const Journal &journal, bool stepChanged)
+{
+  start_ = since({}, snes, journal);
+  byNewton_ = measured_ = false;
+  expected_ = 0;
+  stepChanged_ = stepChanged_ || stepChanged;
+}
+
+// Under a TS a change of the step size can be seen. Without one, the first doubtful count is settled in any case.
+PetscErrorCode Books::settleCount(Model &model, bool mayRepeat, std::optional<PetscInt> &iterations)
+{
+  PetscCall(count.measure(model.snes, model.work.guess, &model.jacobian, model.work.step, model.work.residual));
+  measured_ = true;
+  const NewtonCount::Estimate estimate = count.estimate();
+  const bool stepper = model.snes.stepper(), needed = stepper ? stepChanged_ : count.hostReacts();
+  iterations = expected_ = estimate.iterations;
+  PetscCall(PetscInfo(static_cast<SNES>(model.snes), "newtonls would have taken %" PetscInt_FMT " iterations%s\n",
+                      expected_, estimate.marginal ? ", but only just" : ""));
+  if (!mayRepeat || !estimate.marginal || (stepper && !needed) || !ledger.affordsRepeat(needed)) return PETSC_SUCCESS;
+  ledger.recordRepeat(needed);
+  iterations.reset();
+  return PETSC_SUCCESS;
+}
+
+void Books::beginNewton(host::Snes snes, const Journal &journal)
+{
+  newtonStart_ = since({}, snes, journal);
+  byNewton_ = true;
+  measured_ = false;
+}
+
+PetscErrorCode Books::endSolve(Model &model, const Journal &journal, PetscInt columns, PetscReal floor)
+{
+  const host::Snes snes = model.snes;
+  if (snes.iterations() == 0) return PETSC_SUCCESS;
+  if (!measured_)
+    PetscCall(count.measure(snes, model.work.guess, byNewton_ ? nullptr : &model.jacobian, model.work.step,
+                            model.work.residual));
+  const PetscInt iterations = std::max({expected_, count.estimate().iterations, snes.iterations()});
+  count.endSolve(byNewton_ ? snes.iterations() : iterations, floor);
+  // The first solve is nearly that of newtonls, and may be the only one.
+  if (journal.totals.solves == 1 || !host::hasPreconditioner(snes.ksp())) return PETSC_SUCCESS;
+
+  PetscCall(model.preconditioner.measure(snes.newtonSystem()));
+  const Cost &host = model.preconditioner.cost();
+  Tally spent = since(start_, snes, journal);
+  const Tally plain = byNewton_ ? since(newtonStart_, snes, journal)
+                                : ledger.newtonFor(iterations, guessIteration(model, spent, iterations));
+  spent.columns = columns;
+  spent.projections = model.projection.size() > 0 ? spent.jacobians : 0;
+  if (byNewton_) ledger.recordNewton(plain, host);
+  if (!byNewton_ || spent.residuals > plain.residuals)
+    ledger.recordShortcuts(spent, byNewton_ ? host : model.preconditioner.aids.added(host), plain, host);
+  return PetscInfo(static_cast<SNES>(snes), "The shortcuts are %g solves of newtonls ahead\n", ledger.balance());
+}
+
+void Books::endUnwatched(host::Snes snes, const Journal &journal, const Preconditioner &preconditioner)
+{
+  ledger.recordNewton(since(newtonStart_, snes, journal), preconditioner.cost());
+}
+
+} // namespace newtonpod

@@ -1,0 +1,36 @@
+// Keeps the ledger and the count of newtonls's iterations up to date, solve by solve.
+#pragma once
+
+#include "newton/ledger.hpp"
+#include "newton/model.hpp"
+#include "newton/newton_count.hpp"
+
+namespace newtonpod
+{
+
+class Books
+{
+public:
+  Ledger ledger;
+  NewtonCount count;
+
+  // Before a solve. `stepChanged` says that a TS has a new step size, which its error control did not choose.
+  void beginSolve(host::Snes snes, const Journal &journal, bool stepChanged);
+  // The count to report for a solve with shortcuts that has reached its solution. It is empty if newtonls should
+  // settle it, which needs `mayRepeat`.
+  PetscErrorCode settleCount(Model &model, bool mayRepeat, std::optional<PetscInt> &iterations);
+  // Before newtonls makes a solve, or makes it again.
+  void beginNewton(host::Snes snes, const Journal &journal);
+  // After a solve that has converged. `columns` is the size of the window if that was kept up, and `floor` is what
+  // rounding leaves in the residual.
+  PetscErrorCode endSolve(Model &model, const Journal &journal, PetscInt columns, PetscReal floor);
+  // The same for one that newtonls made unwatched.
+  void endUnwatched(host::Snes snes, const Journal &journal, const Preconditioner &preconditioner);
+
+private:
+  Tally start_, newtonStart_;
+  bool byNewton_ = false, measured_ = false, stepChanged_ = false;
+  PetscInt expected_ = 0;
+};
+
+} // namespace newtonpod

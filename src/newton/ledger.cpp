@@ -1,0 +1,90 @@
+#include "newton/ledger.hpp"
+
+namespace newtonpod
+{
+namespace
+{
+
+// In products with the matrix. The cheap Jacobian does little but insert its entries.
+struct Prices {
+  double residual, jacobian;
+};
+constexpr std::array<Prices, 2> callbackPrices{{{3, 15}, {100, 150}}};
+
+// What PETSc's calls cost whatever the size, in a step and in the upkeep of a window.
+constexpr double fixedPerStep = 6e3, fixedPerWindow = 6e4;
+// A loss of about a millisecond goes unnoticed.
+constexpr double unnoticed = 2e6;
+// Passes over vectors, for each unknown: in a step, and for each column of the window in a step and in its upkeep.
+constexpr double perStep = 15, perColumnInStep = 1.5, perColumnInUpkeep = 4;
+
+// The shares of the work and of the savings that may go on samples and on repeats.
+constexpr double sampleShare = 0.02, repeatShare = 0.4;
+
+double priceOf(const Tally &tally, const Cost &cost, Prices prices)
+{
+  const double callbacks = (tally.residuals * prices.residual + tally.jacobians * prices.jacobian) * cost.assembled;
+  const double linear =
+      tally.builds * cost.build + tally.linearIterations * (cost.apply + cost.assembled + 20 * cost.unknowns);
+  const double steps = tally.steps * (fixedPerStep + perStep * cost.unknowns);
+  if (tally.columns == 0) return callbacks + linear + steps;
+  const double passes = (tally.steps + tally.linearIterations / 2) * perColumnInStep + perColumnInUpkeep;
+  const double projections = tally.projections * (cost.assembled + tally.columns * cost.unknowns / 2) / 2;
+  return callbacks + linear + steps + fixedPerWindow + tally.columns * (passes * cost.unknowns + projections);
+}
+
+} // namespace
+
+bool Ledger::wantsSample() const
+{
+  constexpr int shortestGap = 8;
+  return sinceSample_ >= shortestGap && samples_ >= 1 - share_ && share_ > 0.5;
+}
+
+bool Ledger::affordsRepeat(bool needed) const
+{
+  return needed ? repeats_ >= 1 : !repeatedBlindly_;
+}
+
+Tally Ledger::newtonFor(PetscInt iterations, const Tally &guess) const
+{
+  const Tally &each = iteration_ ? *iteration_ : guess;
+  const auto count = static_cast<double>(iterations);
+  return {1 + count * each.residuals, count * each.jacobians, count * each.builds, count * each.linearIterations,
+          count};
+}
+
+void Ledger::recordShortcuts(const Tally &spent, const Cost &ours, const Tally &plain, const Cost &host)
+{
+  if (!std::exchange(opened_, true)) accounts_[0].grant(unnoticed);
+  double share = 0;
+  for (std::size_t i = 0; i < accounts_.size(); ++i) {
+    const double price = priceOf(spent, ours, callbackPrices[i]), rival = priceOf(plain, host, callbackPrices[i]);
+    accounts_[i].recordShortcut(price, rival);
+    share = price / rival;
+  }
+  share_ += (share - share_) / 4;
+  samples_ += sampleShare * share;
+  repeats_ += repeatShare * std::max(0.0, 1 - share);
+  ++sinceSample_;
+}
+
+void Ledger::recordNewton(const Tally &spent, const Cost &host)
+{
+  if (spent.steps == 0) return;
+  iteration_ = {(spent.residuals - 1) / spent.steps, spent.jacobians / spent.steps, spent.builds / spent.steps,
+                spent.linearIterations / spent.steps};
+  samples_ = sinceSample_ = 0;
+  Tally watched = spent;
+  watched.columns = 12;
+  affordsUpkeep_ = priceOf(watched, host, callbackPrices[0]) < 1.1 * priceOf(spent, host, callbackPrices[0]);
+  for (std::size_t i = 0; i < accounts_.size(); ++i) accounts_[i].recordPlain(priceOf(spent, host, callbackPrices[i]));
+}
+
+void Ledger::recordRepeat(bool needed)
+{
+  if (needed) repeats_ -= 1;
+  repeatedBlindly_ = true;
+}
+
+} // namespace newtonpod

@@ -1,0 +1,56 @@
+// What the solves have cost, and what newtonls would have. While the shortcuts are behind, they step aside.
+//
+// No clock is read, so the price of a callback is not known. The books are therefore kept twice, once for callbacks
+// as cheap as they can be and once for dear ones, and the shortcuts must pay in both. The unit is that of
+// linear/cost.hpp.
+#pragma once
+
+#include "linear/cost.hpp"
+#include "support/account.hpp"
+
+#include <array>
+#include <optional>
+
+namespace newtonpod
+{
+
+// The counts of a solve.
+struct Tally {
+  double residuals = 0, jacobians = 0, builds = 0, linearIterations = 0;
+  double steps = 0;       // of any kind
+  double columns = 0;     // of the window, if it was used
+  double projections = 0; // of a new Jacobian
+};
+
+class Ledger
+{
+public:
+  bool affords() const { return accounts_[0].affords() && accounts_[1].affords(); }
+  // In solves of newtonls, by the prices that are less kind.
+  double balance() const { return std::min(accounts_[0].balance(), accounts_[1].balance()); }
+  // Whether the upkeep of the window goes unnoticed beside a solve of newtonls.
+  bool affordsUpkeep() const { return affordsUpkeep_; }
+  // Whether newtonls should make the next solve, to show what it costs and how it converges.
+  bool wantsSample() const;
+  // Whether it may repeat the solve at hand, to settle its count. `needed` says that the host seems to go by that.
+  bool affordsRepeat(bool needed) const;
+
+  // What newtonls would spend on so many iterations. `guess` is that of one iteration, until a sample has shown it.
+  Tally newtonFor(PetscInt iterations, const Tally &guess) const;
+  // A solve with shortcuts, which newtonls would have done for `plain`. `ours` and `host` are the two preconditioners.
+  void recordShortcuts(const Tally &spent, const Cost &ours, const Tally &plain, const Cost &host);
+  void recordNewton(const Tally &spent, const Cost &host);
+  void recordRepeat(bool needed);
+
+private:
+  std::array<Account, 2> accounts_;
+  std::optional<Tally> iteration_; // of newtonls, in the last solve that it made
+  // In solves of newtonls.
+  double share_ = 1;   // what one with shortcuts has cost lately
+  double samples_ = 0; // what may be spent on a sample
+  double repeats_ = 2; // the same for repeats
+  int sinceSample_ = 0;
+  bool opened_ = false, repeatedBlindly_ = false, affordsUpkeep_ = true;
+};
+
+} // namespace newtonpod
