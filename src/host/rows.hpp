@@ -21,6 +21,8 @@ public:
     Part &operator=(const Part &) = delete;
     ~Part();
     PetscErrorCode borrow(Mat matrix);
+    // The sequential matrix that holds the part, or null.
+    Mat matrix() const { return matrix_; }
 
   private:
     Mat matrix_ = nullptr;

@@ -31,6 +31,7 @@ public:
     return PETSC_SUCCESS;
   }
   PetscInt size() const { return size_; }
+  Scalar *data() const { return entries_; }
   Scalar &operator[](PetscInt i) const { return entries_[i]; }
 
 private:
