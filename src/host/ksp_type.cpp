@@ -70,6 +70,7 @@ PetscErrorCode solve(KSP ksp)
   KSPConvergedDefaultCtx none{};
   auto &test = defaultTest(ksp) && ksp->guess_zero ? *defaultTest(ksp) : none;
   const Borrowed<PetscBool> initial(test.initialrtol, PETSC_FALSE), smaller(test.mininitialrtol, PETSC_FALSE);
+  const Borrowed guess(ksp->guess_zero); // KSPSolve() puts it back only if there is no error
   return withoutExceptions([ksp] { return typeOf(ksp).solve(ksp); });
 }
 
