@@ -81,7 +81,8 @@ add_library(
   snes/verify/verifier.cpp
   snes/verify/yardstick.cpp
   support/options.cpp
-  support/package.cpp)
+  support/package.cpp
+  support/room.cpp)
 target_include_directories(newtonpod_objects PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}/include")
 # The BLAS and LAPACK must be PETSc's own, whose integer size and symbol names its headers describe.
 newtonpod_petsc_variable(blas_flags BLASLAPACK_LIB)

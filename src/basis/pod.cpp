@@ -7,37 +7,48 @@
 namespace newtonpod
 {
 
-PetscErrorCode Pod::compute(const SmallMatrix &snapshots, PetscReal cutoff, Modes &modes)
+// `result` gets the left singular vectors, and their values in its last column.
+PetscErrorCode Pod::decompose(const SmallMatrix &snapshots, SmallMatrix &result)
+{
+  const PetscInt rows = snapshots.rows(), most = result.columns() - 1, size = std::max(rows, snapshots.columns());
+  if (size > stride_) {
+    stride_ = size + size / 2; // a window grows by one column at a time
+    PetscCall(DSCreate(PETSC_COMM_SELF, solver_.put()));
+    PetscCall(DSSetType(solver_, DSSVD));
+    PetscCall(DSAllocate(solver_, stride_));
+  }
+  PetscScalar *entries = nullptr;
+  PetscCall(DSSetDimensions(solver_, rows, 0, 0));
+  PetscCall(DSSVDSetDimensions(solver_, snapshots.columns()));
+  PetscCall(DSGetArray(solver_, DS_MAT_A, &entries));
+  snapshots.copyTo(entries, stride_);
+  PetscCall(DSRestoreArray(solver_, DS_MAT_A, &entries));
+  PetscCall(DSSetState(solver_, DS_STATE_RAW));
+  PetscCall(DSSolve(solver_, result.column(most), nullptr));
+  PetscCall(DSGetArray(solver_, DS_MAT_U, &entries));
+  for (PetscInt j = 0; j < most; ++j) std::copy_n(entries + j * stride_, rows, result.column(j));
+  return DSRestoreArray(solver_, DS_MAT_U, &entries);
+}
+
+PetscErrorCode Pod::compute(MPI_Comm comm, const SmallMatrix &snapshots, PetscReal cutoff, Modes &modes)
 {
   const PetscInt rows = snapshots.rows(), most = std::min(rows, snapshots.columns());
   modes = {SmallMatrix(rows, 0), {}};
   if (most == 0) return PETSC_SUCCESS;
 
   const LoggedEvent event(events.pod);
-  OwnedMat matrix;
-  PetscCall(snapshots.toMat(matrix));
-  if (!svd_) {
-    PetscCall(requireSlepc());
-    PetscCall(SVDCreate(PETSC_COMM_SELF, svd_.put()));
-    PetscCall(PetscObjectSetOptionsPrefix(asObject<SVD>(svd_), "newtonpod_")); // a host's -svd_view is not for us
-    PetscCall(SVDSetType(svd_, SVDLAPACK));
-  }
-  PetscCall(SVDSetOperators(svd_, matrix, nullptr));
-  PetscCall(SVDSetDimensions(svd_, most, most, PETSC_DEFAULT));
-  PetscCall(SVDSolve(svd_));
-
-  SmallMatrix vectors(rows, most);
-  OwnedVec left;
-  PetscCall(VecCreateSeqWithArray(PETSC_COMM_SELF, 1, rows, nullptr, left.put()));
+  SmallMatrix result(rows, most + 1);
+  PetscMPIInt rank = 0;
+  PetscCall(requireSlepc());
+  PetscCallMPI(MPI_Comm_rank(comm, &rank));
+  if (rank == 0) PetscCall(decompose(snapshots, result));
+  PetscCallMPI(MPI_Bcast(result.data(), static_cast<PetscMPIInt>(rows * (most + 1)), MPIU_SCALAR, 0, comm));
   for (PetscInt j = 0; j < most; ++j) {
-    PetscReal value = 0;
-    PetscCall(VecPlaceArray(left, vectors.column(j)));
-    PetscCall(SVDGetSingularTriplet(svd_, j, &value, left, nullptr));
-    PetscCall(VecResetArray(left));
+    const PetscReal value = PetscRealPart(result(j, most));
     if (!(value > (j ? cutoff * modes.values.front() : 0))) break;
     modes.values.push_back(value);
   }
-  modes.vectors = vectors.resized(rows, lengthOf(modes.values));
+  modes.vectors = result.resized(rows, lengthOf(modes.values));
   return PETSC_SUCCESS;
 }
 

@@ -1,13 +1,13 @@
-// The proper orthogonal decomposition of a window's small coefficient matrix, by a SLEPc SVD.
+// The proper orthogonal decomposition of a window's small coefficient matrix, by SLEPc's dense SVD.
 //
 // The singular values of a window span 14 orders of magnitude. SLEPc's default, the eigenvalues of a Gram matrix, loses
-// all below 1e-8, so the type is `lapack`. That type copies its matrix to every rank, which is harmless here only
-// because the tall factor of the window stays out of it.
+// all below 1e-8. Its SVD type `lapack` does not, but spends most of its time on matrices that it creates around a DS.
+// So the DS is used alone.
 #pragma once
 
 #include "basis/small.hpp"
 
-#include <slepcsvd.h>
+#include <slepcds.h>
 
 namespace newtonpod
 {
@@ -20,11 +20,15 @@ struct Modes {
 class Pod
 {
 public:
-  // The modes whose singular value exceeds `cutoff` times the largest.
-  PetscErrorCode compute(const SmallMatrix &snapshots, PetscReal cutoff, Modes &modes);
+  // The modes whose singular value exceeds `cutoff` times the largest. All ranks of `comm` get those of the first:
+  // LAPACK's rounding depends on the processor, and with it the signs of the modes and their number.
+  PetscErrorCode compute(MPI_Comm comm, const SmallMatrix &snapshots, PetscReal cutoff, Modes &modes);
 
 private:
-  Owned<SVD, SVDDestroy> svd_;
+  PetscErrorCode decompose(const SmallMatrix &snapshots, SmallMatrix &result);
+
+  Owned<DS, DSDestroy> solver_;
+  PetscInt stride_ = 0; // of its matrices
 };
 
 } // namespace newtonpod

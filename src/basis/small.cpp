@@ -16,8 +16,7 @@ Coefficients SmallMatrix::times(const Coefficients &x) const
 Coefficients SmallMatrix::adjointTimes(const Coefficients &x) const
 {
   Coefficients y(columns_);
-  for (PetscInt j = 0; j < columns_; ++j)
-    for (PetscInt i = 0; i < std::min(rows_, lengthOf(x)); ++i) y[j] += PetscConj((*this)(i, j)) * x[i];
+  for (PetscInt j = 0; j < columns_; ++j) y[j] = innerProduct(column(j), x.data(), std::min(rows_, lengthOf(x)));
   return y;
 }
 
@@ -39,13 +38,9 @@ SmallMatrix SmallMatrix::resized(PetscInt rows, PetscInt columns) const
   return result;
 }
 
-PetscErrorCode SmallMatrix::toMat(OwnedMat &matrix) const
+void SmallMatrix::copyTo(PetscScalar *entries, PetscInt stride) const
 {
-  PetscScalar *entries = nullptr;
-  PetscCall(MatCreateSeqDense(PETSC_COMM_SELF, rows_, columns_, nullptr, matrix.put()));
-  PetscCall(MatDenseGetArrayWrite(matrix, &entries));
-  std::copy(values_.begin(), values_.end(), entries);
-  return MatDenseRestoreArrayWrite(matrix, &entries);
+  for (PetscInt j = 0; j < columns_; ++j) std::copy_n(column(j), rows_, entries + j * stride);
 }
 
 void addScaled(Coefficients &y, PetscScalar alpha, const Coefficients &x)
@@ -61,11 +56,20 @@ PetscReal normOf(const Coefficients &x)
   return PetscSqrtReal(sum);
 }
 
-PetscErrorCode sumOverRanks(MPI_Comm comm, PetscScalar *values, PetscInt count)
+PetscErrorCode sumOverRanks(MPI_Comm comm, std::initializer_list<Summands> parts)
 {
-  PetscMPIInt length = 0;
-  PetscCall(PetscMPIIntCast(count, &length));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, values, length, MPIU_SCALAR, MPIU_SUM, comm));
+  PetscMPIInt ranks = 0, length = 0;
+  PetscCallMPI(MPI_Comm_size(comm, &ranks));
+  if (ranks == 1) return PETSC_SUCCESS;
+  Coefficients all;
+  for (const Summands &part : parts) all.insert(all.end(), part.values, part.values + part.count);
+  PetscCall(PetscMPIIntCast(lengthOf(all), &length));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, all.data(), length, MPIU_SCALAR, MPIU_SUM, comm));
+  const PetscScalar *next = all.data();
+  for (const Summands &part : parts) {
+    std::copy_n(next, part.count, part.values);
+    next += part.count;
+  }
   return PETSC_SUCCESS;
 }
 

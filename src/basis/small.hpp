@@ -1,4 +1,5 @@
-// Vectors and matrices whose size is that of the window. Every rank holds the same copy.
+// Vectors and matrices whose size is that of the window. Every rank holds the same copy, to the last bit: its
+// numbers come from a reduction or a broadcast, or from such numbers by plain arithmetic.
 #pragma once
 
 #include "support/scope.hpp"
@@ -43,8 +44,8 @@ public:
   SmallMatrix congruence(const SmallMatrix &u) const;
   // The leading part, padded with zeros where it is larger.
   SmallMatrix resized(PetscInt rows, PetscInt columns) const;
-  // A sequential PETSc matrix with the same entries.
-  PetscErrorCode toMat(OwnedMat &matrix) const;
+  // Into an array whose columns are `stride` apart.
+  void copyTo(PetscScalar *entries, PetscInt stride) const;
 
 private:
   PetscInt rows_ = 0, columns_ = 0;
@@ -55,7 +56,19 @@ private:
 void addScaled(Coefficients &y, PetscScalar alpha, const Coefficients &x);
 PetscReal normOf(const Coefficients &x);
 
-// Adds up `count` scalars over the ranks, in place.
-PetscErrorCode sumOverRanks(MPI_Comm comm, PetscScalar *values, PetscInt count);
+// x^H y
+inline PetscScalar innerProduct(const PetscScalar *x, const PetscScalar *y, PetscInt count)
+{
+  PetscScalar sum = 0;
+  for (PetscInt i = 0; i < count; ++i) sum += PetscConj(x[i]) * y[i];
+  return sum;
+}
+
+struct Summands {
+  PetscScalar *values;
+  PetscInt count;
+};
+// Adds up all the parts over the ranks, in place and in one reduction.
+PetscErrorCode sumOverRanks(MPI_Comm comm, std::initializer_list<Summands> parts);
 
 } // namespace newtonpod

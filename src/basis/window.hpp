@@ -6,6 +6,9 @@
 //
 // Q is orthonormal in the window's norm. That may give small unknowns more weight, which they would otherwise lose to
 // the rounding errors of large ones.
+//
+// Memory is taken as the snapshots come, when the host has shown what it needs itself. If there is too little, the
+// window is shorter or stays empty, on all ranks alike.
 #pragma once
 
 #include "basis/pod.hpp"
@@ -32,12 +35,17 @@ public:
   PetscErrorCode weigh(const Reals &weights);
   const Norm &norm() const { return norm_; }
 
-  // Adds the newest snapshot. One that is not finite is left out, and `added` tells.
+  // Gets the first columns, unless it has them. `usable` is false if the window cannot hold a snapshot.
+  PetscErrorCode open(bool &usable);
+  // Adds the newest snapshot. It is left out if it is not finite or there is no memory, and `added` tells.
   PetscErrorCode add(Vec snapshot, bool *added = nullptr);
   // Adds the newest snapshot, which is Q times these coefficients. No work of size n is done.
   void add(Coefficients snapshot);
 
+  // As asked for.
   PetscInt length() const { return length_; }
+  // The most snapshots that it holds, which a lack of memory may have lowered.
+  PetscInt limit() const { return limit_; }
   PetscInt snapshots() const { return lengthOf(snapshots_); }
   // The coefficients of a snapshot; age 0 is the newest.
   const Coefficients &snapshot(PetscInt age) const { return snapshots_[age]; }
@@ -60,13 +68,14 @@ public:
 private:
   SmallMatrix coefficients() const;
   PetscErrorCode compress();
-  PetscErrorCode takeColumn(Coefficients &coefficients);
+  PetscErrorCode grow(PetscInt wanted);
+  PetscErrorCode takeColumn(Overlap overlap, Coefficients &coefficients);
   PetscErrorCode orthonormalize();
   PetscErrorCode inPlainNorm(Window *&result);
   void changed();
 
   Tall factor_;
-  PetscInt spare_, length_ = 0, columns_ = 0;
+  PetscInt spare_, length_ = 0, limit_ = 0, columns_ = 0;
   PetscReal cutoff_ = 0;
   std::deque<Coefficients> snapshots_;
   std::size_t epoch_ = 0;

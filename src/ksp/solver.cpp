@@ -126,8 +126,11 @@ PetscErrorCode Solver::solve(KSP ksp)
   // A solution that the window already spans would only push out one that adds to it.
   const bool adds = remembers && converged(ksp) && valueOf(KSPGetIterationNumber, ksp) > 0;
   // A full window is kept fresh only if it is about to be used.
-  const bool wanted = subspace.window.snapshots() < windowLength() || subspace.economy.affords(price, windowLength());
-  if (!adds || !wanted) return PETSC_SUCCESS;
+  const bool wanted = subspace.window.snapshots() < std::max<PetscInt>(1, subspace.window.limit()) ||
+                      subspace.economy.affords(price, windowLength());
+  bool usable = false; // the window's margin covers the sizes and work vectors that come with it
+  if (adds && wanted) PetscCall(subspace.window.open(usable));
+  if (!usable) return PETSC_SUCCESS;
   if (!zeroGuess) PetscCall(VecAYPX(guess_, -1, x));
   else if (columns == 0) PetscCall(subspace.learnLeftover(ksp));
   return subspace.add(ksp, zeroGuess ? x : guess_);

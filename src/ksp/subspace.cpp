@@ -148,14 +148,14 @@ PetscErrorCode Subspace::formResidual(KSP ksp, Vec result) const
 PetscErrorCode Subspace::findLeftover(KSP ksp, PetscReal &share)
 {
   Vec b = valueOf(KSPGetRhs, ksp);
-  PetscReal whole = 0, left = 0;
+  PetscScalar whole = 0, left = 0; // both squared
   PetscCall(ensureVector(b, residual_));
   PetscCall(formResidual(ksp, residual_));
-  forgetNorms(b);
-  PetscCall(VecNorm(b, NORM_2, &whole));
-  PetscCall(VecNorm(residual_, NORM_2, &left));
-  const PetscReal allowed = host::askedReduction(ksp) * whole;
-  share = allowed > 0 ? left / allowed : 0;
+  PetscCall(localSquare(b, whole));
+  PetscCall(localSquare(residual_, left));
+  PetscCall(sumOverRanks(commOf(b), {{&whole, 1}, {&left, 1}}));
+  const PetscReal allowed = host::askedReduction(ksp) * PetscSqrtReal(PetscRealPart(whole));
+  share = allowed > 0 ? PetscSqrtReal(PetscRealPart(left)) / allowed : 0;
   return PETSC_SUCCESS;
 }
 
@@ -202,15 +202,14 @@ PetscErrorCode Subspace::improveGuess(KSP ksp, Guess &guess)
   PetscCall(projection_.update(a, window, {}));
 
   Coefficients weights;
+  PetscReal left = PETSC_MAX_REAL;
   Lengths whole;
-  forgetNorms(b);
-  PetscCall(rows_.of(b, whole));
-  Lengths left = whole;
-  if (rhs != b) PetscCall(rows_.of(rhs, left));
-  PetscCall(projection_.reduce(rhs, weights, residual_, left.weighted, rows_));
+  PetscCall(projection_.reduce(rhs, weights, residual_, left, rows_, &whole.weighted));
   if (weights.empty()) return PETSC_SUCCESS;
+  forgetNorms(b);
+  if (rhs != b) PetscCall(rows_.of(b, whole));
   guess.columns = lengthOf(weights);
-  guess.remainder = whole.weighted > 0 ? left.weighted / whole.weighted : 0;
+  guess.remainder = whole.weighted > 0 ? left / whole.weighted : 0;
   PetscCall(projection_.expand(weights, 0, work_));
   PetscCall(removeNullSpace(a, work_));
   return VecAXPY(x, 1, work_);

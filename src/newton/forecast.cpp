@@ -23,19 +23,19 @@ Coefficients polynomialWeights(const Sample *samples, PetscInt count, PetscReal 
 }
 
 // Large weights would amplify the noise, so the fit pays for them as if they did.
-PetscErrorCode recurrenceWeights(const Sample *samples, PetscInt count, PetscReal noise, Coefficients &weights)
+Coefficients recurrenceWeights(const Sample *samples, PetscInt count, PetscReal noise)
 {
   const PetscInt terms = count - 1;
   PetscInt rows = 0;
   for (PetscInt i = 0; i < count; ++i) rows = std::max(rows, lengthOf(samples[i].rate));
   SmallMatrix older(rows + terms, terms);
+  const PetscReal newest = normOf(samples[0].rate);
   for (PetscInt j = 0; j < terms; ++j) {
     const Coefficients &rate = samples[j + 1].rate;
     std::copy(rate.begin(), rate.end(), older.column(j));
-    older(rows + j, j) = noise * std::max(normOf(rate), normOf(samples[0].rate));
+    older(rows + j, j) = noise * std::max(normOf(rate), newest);
   }
-  weights = samples[0].rate;
-  return solveLeastSquares(std::move(older), weights);
+  return solveLeastSquares(std::move(older), samples[0].rate);
 }
 
 Coefficients combine(const Sample *samples, const Coefficients &weights)
@@ -63,18 +63,18 @@ PetscErrorCode forecastRate(const std::vector<Sample> &samples, PetscReal time, 
   const auto wins = [&](const Coefficients &weights) {
     Coefficients error = combine(newest + 1, weights);
     addScaled(error, -1, newest->rate);
-    if (!(normOf(error) < smallest)) return false;
-    smallest = normOf(error);
+    const PetscReal length = normOf(error);
+    if (!(length < smallest)) return false;
+    smallest = length;
     return true;
   };
 
-  Coefficients weights, trial;
+  PetscInt bestPoints = 0;
   for (PetscInt points = 1; points <= std::min(older, mostPoints); ++points)
-    if (wins(polynomialWeights(newest + 1, points, newest->time))) weights = polynomialWeights(newest, points, time);
-  if (older > fewestTerms) {
-    PetscCall(recurrenceWeights(newest + 1, older, noise, trial));
-    if (wins(trial)) PetscCall(recurrenceWeights(newest, older + 1, noise, weights));
-  }
+    if (wins(polynomialWeights(newest + 1, points, newest->time))) bestPoints = points;
+  const bool recurs = older > fewestTerms && wins(recurrenceWeights(newest + 1, older, noise));
+  const Coefficients weights =
+      recurs ? recurrenceWeights(newest, older + 1, noise) : polynomialWeights(newest, bestPoints, time);
   rate = combine(newest, weights);
   return PETSC_SUCCESS;
 }

@@ -1,4 +1,4 @@
-// W = A V and the Gram matrix W^H W, with one global reduction.
+// W = A V, and this rank's share of the Gram matrix W^H W.
 //
 // For real AIJ and BAIJ matrices this takes one pass over the matrix and one halo exchange for all columns. Any other
 // matrix is applied to one column at a time.
@@ -21,7 +21,7 @@ struct Operator {
 class Product
 {
 public:
-  // Forms columns [first, gram.columns()) of `images`, and fills the rows and columns of `gram` from `gramFirst` on.
+  // Forms columns [first, gram.columns()) of `images`, and the upper triangle of `gram` from column `gramFirst` on.
   PetscErrorCode apply(const Operator &a, const Tall &basis, PetscInt first, Tall &images, PetscInt gramFirst,
                        SmallMatrix &gram);
 
@@ -32,7 +32,7 @@ private:
                                SmallMatrix &gram);
 
   Halo halo_;
-  MatrixVersion haloVersion_;
+  PetscObjectId ghostPart_ = 0; // of the matrix that the halo fits
 };
 
 } // namespace newtonpod

@@ -1,7 +1,5 @@
 #include "projection/small_solver.hpp"
 
-#include <petscblaslapack.h>
-
 #include <algorithm>
 
 namespace newtonpod
@@ -44,33 +42,28 @@ Coefficients GramSolver::solve(Coefficients rhs) const
   return rhs;
 }
 
-PetscErrorCode solveGeneral(SmallMatrix matrix, Coefficients &rhs)
+// Modified Gram-Schmidt. With the right-hand side as one more column it is as stable as Householder's method.
+Coefficients solveLeastSquares(SmallMatrix matrix, Coefficients rhs)
 {
-  if (rhs.empty()) return PETSC_SUCCESS;
-  auto size = static_cast<PetscBLASInt>(rhs.size());
-  PetscBLASInt one = 1, info = 0;
-  std::vector<PetscBLASInt> pivots(rhs.size());
-  PetscCallBLAS("LAPACKgetrf", LAPACKgetrf_(&size, &size, matrix.data(), &size, pivots.data(), &info));
-  if (info == 0)
-    PetscCallBLAS("LAPACKgetrs",
-                  LAPACKgetrs_("N", &size, &one, matrix.data(), &size, pivots.data(), rhs.data(), &size, &info));
-  if (info != 0) std::fill(rhs.begin(), rhs.end(), 0);
-  return PETSC_SUCCESS;
-}
-
-PetscErrorCode solveLeastSquares(SmallMatrix matrix, Coefficients &rhs)
-{
-  PetscBLASInt rows = 0, columns = 0, one = 1, info = 0;
-  PetscCall(PetscBLASIntCast(matrix.rows(), &rows));
-  PetscCall(PetscBLASIntCast(matrix.columns(), &columns));
-  PetscBLASInt room = 2 * columns;
-  Coefficients work(room);
-  rhs.resize(rows);
-  PetscCallBLAS("LAPACKgels", LAPACKgels_("N", &rows, &columns, &one, matrix.data(), &rows, rhs.data(), &rows,
-                                          work.data(), &room, &info));
-  rhs.resize(columns);
-  if (info != 0) std::fill(rhs.begin(), rhs.end(), 0);
-  return PETSC_SUCCESS;
+  const PetscInt columns = matrix.columns();
+  SmallMatrix upper(columns, columns + 1); // with a unit diagonal
+  rhs.resize(matrix.rows());
+  for (PetscInt i = 0; i < columns; ++i) {
+    const PetscScalar *pivot = matrix.column(i);
+    PetscInt rows = matrix.rows();
+    while (rows > 0 && pivot[rows - 1] == PetscScalar(0)) --rows;
+    const PetscReal square = PetscRealPart(innerProduct(pivot, pivot, rows));
+    if (square == 0) return Coefficients(columns);
+    for (PetscInt j = i + 1; j <= columns; ++j) {
+      PetscScalar *other = j < columns ? matrix.column(j) : rhs.data();
+      const PetscScalar share = upper(i, j) = innerProduct(pivot, other, rows) / square;
+      for (PetscInt k = 0; k < rows; ++k) other[k] -= share * pivot[k];
+    }
+  }
+  rhs.assign(upper.column(columns), upper.column(columns) + columns);
+  for (PetscInt j = columns - 1; j > 0; --j)
+    for (PetscInt i = 0; i < j; ++i) rhs[i] -= upper(i, j) * rhs[j];
+  return rhs;
 }
 
 } // namespace newtonpod

@@ -1,4 +1,7 @@
 // Solvers for the reduced systems. None fails: directions that it cannot resolve get the weight zero.
+//
+// Every rank runs them, and must get the same bits. So they call no BLAS or LAPACK, which choose their instructions,
+// and with them their rounding, by the processor.
 #pragma once
 
 #include "basis/small.hpp"
@@ -18,11 +21,8 @@ private:
   SmallMatrix upper_; // a zero on the diagonal marks a column that was passed over
 };
 
-// Replaces `rhs` by the solution of a general system, or by zero if the matrix is singular.
-PetscErrorCode solveGeneral(SmallMatrix matrix, Coefficients &rhs);
-
-// Replaces `rhs` by the least-squares solution of a tall system, or by zero if its columns depend on each other.
-// Entries that `rhs` lacks count as zero.
-PetscErrorCode solveLeastSquares(SmallMatrix matrix, Coefficients &rhs);
+// The least-squares solution of a square or tall system, or zero if its columns depend on each other. Entries that
+// `rhs` lacks count as zero.
+Coefficients solveLeastSquares(SmallMatrix matrix, Coefficients rhs);
 
 } // namespace newtonpod
