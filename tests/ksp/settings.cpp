@@ -161,6 +161,39 @@ TEST_F(LinearSettings, WindowCanBeSeededReadAndCleared)
   EXPECT_EQ(solver.basisSize(), 2);
 }
 
+TEST_F(LinearSettings, ABasisVectorMustBeLaidOutLikeTheSnapshots)
+{
+  LinearSolver solver(problem, ownMethod);
+  solver.march(2);
+  Owned<Vec> longer, alone;
+  const PetscInt rows = get(VecGetLocalSize, solver.x);
+  ok(VecCreateMPI(PETSC_COMM_WORLD, rows + (worldRank() == 0), PETSC_DECIDE, longer.out()));
+  EXPECT_PETSC_ERROR(KSPNewtonPODGetBasisVector(solver.ksp, 0, nullptr, longer), "laid out");
+  if (worldSize() == 1) return;
+
+  // On the first rank, the ranges of a parallel vector begin like those of a solver for its part alone.
+  Owned<KSP> local;
+  ok(KSPCreate(PETSC_COMM_SELF, local.out()));
+  ok(KSPSetType(local, KSPNEWTONPOD));
+  ok(VecCreateSeq(PETSC_COMM_SELF, rows, alone.out()));
+  ok(VecSet(alone, 1));
+  ok(KSPNewtonPODAddSnapshot(local, alone));
+  EXPECT_PETSC_ERROR(KSPNewtonPODGetBasisVector(local, 0, nullptr, solver.x), "communicator");
+  EXPECT_PETSC_ERROR(KSPNewtonPODGetBasisVector(solver.ksp, 0, nullptr, alone), "communicator");
+}
+
+TEST_F(LinearSettings, AnErrorLeavesTheGuessZero)
+{
+  LinearSolver solver(problem, ownMethod);
+  solver.march(3);
+  const auto fail = [](KSP, PetscInt, PetscReal, void *) -> PetscErrorCode {
+    SETERRQ(PETSC_COMM_SELF, PETSC_ERR_USER, "the monitor fails");
+  };
+  ok(KSPMonitorSet(solver.ksp, fail, nullptr, nullptr));
+  EXPECT_PETSC_ERROR(KSPSolve(solver.ksp, solver.b, solver.x), "the monitor fails");
+  EXPECT_FALSE(get(KSPGetInitialGuessNonzero, solver.ksp));
+}
+
 TEST_F(LinearSettings, EmptyWindowLeavesTheInnerMethodAlone)
 {
   LinearSolver oracle(problem, plainMethod);

@@ -98,6 +98,23 @@ TEST_F(ProjectionTest, FollowsTheWindowAndTheMatrixForEveryStorage)
   }
 }
 
+TEST_F(ProjectionTest, FollowsAMatrixThatGetsANewGhostOnOneRank)
+{
+  for (const MatType type : {MATAIJ, MATBAIJ}) {
+    SCOPED_TRACE(type);
+    use(type, 2);
+    for (PetscInt step = 0; step < 6; ++step) {
+      PetscInt begin = 0;
+      OK(MatGetOwnershipRange(matrix, &begin, nullptr));
+      if (begin == 0) OK(MatSetValue(matrix, 0, 2 * (blockRows - 1 - step / 2), 1, ADD_VALUES));
+      OK(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
+      OK(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
+      OK(window.add(randomVector()));
+      expectRecovery();
+    }
+  }
+}
+
 TEST_F(ProjectionTest, GalerkinAndTransposedSystemsAreSolvedToo)
 {
   use(MATAIJ, 1);
