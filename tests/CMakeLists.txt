@@ -2,7 +2,7 @@ find_package(GTest REQUIRED)
 
 add_subdirectory(support)
 
-set(folders unit snes ksp linear promise verify python)
+set(folders unit snes ksp linear promise reliance verify python)
 if(NEWTONPOD_EXAMPLES)
   list(APPEND folders examples install tutorials)
 endif()

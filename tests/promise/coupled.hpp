@@ -1,18 +1,15 @@
 // Seeded draws of coupled reaction and diffusion on a square, with a host's units, ordering and solver.
 #pragma once
 
-#include "host.hpp"
+#include "draw.hpp"
 
 namespace promise
 {
 
-struct Draw {
-  Model model;
-  Presentation scaled, unscaled; // they differ only in the factors
-  std::string options;           // the tolerances and the linear solver
-  std::string traits;            // all of it in a line
-};
-
 Draw drawCoupled(PetscInt seed);
+
+// As above, with what only Newton's step gets right unasked: rows with a zero residual, traces and deep decays. Half of
+// these draws use algebraic multigrid.
+Draw drawDelicate(PetscInt seed);
 
 } // namespace promise

@@ -3,6 +3,8 @@
 
 #include "model.hpp"
 
+#include <newtonpod.h>
+
 #include <string>
 
 namespace promise
@@ -21,7 +23,9 @@ struct Outcome {
   bool finished = false;
   std::vector<Values> path; // the solution after each step, in the model's units and order
   PetscInt residuals = 0, jacobians = 0, linearIterations = 0;
-  PetscReal reduction = 0; // of the residual, as the tolerances ask for it in the median solve
+  PetscReal reduction = 0;          // of the residual, as the tolerances ask for it in the median solve
+  Values lowest;                    // for each field, the least value that the residual's callback was given
+  SNESNewtonPODStatistics totals{}; // zero under another type
 
   [[nodiscard]] PetscInt work() const { return residuals + jacobians + linearIterations; }
 };

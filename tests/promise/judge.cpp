@@ -10,18 +10,28 @@
 namespace promise
 {
 
+// Numbers below this may have lost digits, in the host's units if not in the model's.
+constexpr PetscReal underflow = 1e-280;
+
 Values errors(const Model &model, const Outcome &run, const Outcome &exact)
 {
   Values error(model.fields);
-  Values size(model.fields);
-  for (std::size_t step = 0; step < exact.path.size(); ++step)
-    for (std::size_t i = 0; i < model.start.size(); ++i) {
-      const std::size_t field = i % model.fields;
-      size[field] = std::max(size[field], std::abs(exact.path[step][i]));
-      const PetscReal off = step < run.path.size() ? std::abs(run.path[step][i] - exact.path[step][i]) : 0;
-      error[field] = std::isnan(off) ? PETSC_INFINITY : std::max(error[field], off);
+  for (int field = 0; field < model.fields; ++field) {
+    const bool trace = std::count(model.traces.begin(), model.traces.end(), field) > 0;
+    PetscReal largest = 0;
+    for (std::size_t step = 0; step < exact.path.size(); ++step) {
+      PetscReal size = 0;
+      PetscReal worst = 0;
+      for (std::size_t i = field; i < model.start.size(); i += model.fields) {
+        size = std::max(size, std::abs(exact.path[step][i]));
+        const PetscReal off = step < run.path.size() ? std::abs(run.path[step][i] - exact.path[step][i]) : 0;
+        worst = std::isnan(off) ? PETSC_INFINITY : std::max(worst, off);
+      }
+      largest = std::max(largest, size);
+      error[field] = std::max(error[field], trace ? worst / std::max(size, underflow) : worst);
     }
-  for (int field = 0; field < model.fields; ++field) error[field] /= size[field];
+    if (!trace) error[field] /= largest;
+  }
   return error;
 }
 
@@ -29,6 +39,9 @@ Values bounds(const Model &model, const Outcome &rival, const Outcome &exact)
 {
   Values bound = errors(model, rival, exact);
   for (PetscReal &value : bound) value = std::max(10 * value, 100 * rival.reduction);
+  // The rival has then lost the trace, and what either solver leaves there is chance.
+  for (const int field : model.traces)
+    if (bound[field] > 1) bound[field] = PETSC_INFINITY;
   return bound;
 }
 
@@ -36,10 +49,15 @@ void expectPromise(const Model &model, const Outcome &run, const Outcome &rival,
 {
   ASSERT_TRUE(exact.finished) << "the reference failed";
   ASSERT_TRUE(rival.finished) << "the solver that is replaced failed";
-  EXPECT_TRUE(run.finished) << "only " << run.path.size() << " of " << model.steps << " steps were solved";
+  EXPECT_TRUE(run.finished) << "only " << run.path.size() * model.stride << " of " << model.steps
+                            << " steps were solved";
   const Values error = errors(model, run, exact);
   const Values bound = bounds(model, rival, exact);
   for (int field = 0; field < model.fields; ++field) EXPECT_LE(error[field], bound[field]) << "in field " << field;
+  for (const int field : model.traces)
+    if (rival.lowest[field] >= 0) {
+      EXPECT_GE(run.lowest[field], 0) << "the residual's callback was given a negative value in field " << field;
+    }
 }
 
 bool tableWanted()

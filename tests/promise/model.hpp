@@ -50,6 +50,10 @@ struct Model {
   int steps = 0;
   PetscReal stepSize = 1;
   std::function<void(const State &, Equations &)> equations;
+  // Changes the guess before each solve. Only a loop around SNESSolve() calls it.
+  std::function<void(PetscReal time, Values &guess)> prescribe = nullptr;
+  std::vector<int> traces{}; // fields that are positive, and are judged by their size at the time
+  int stride = 1;            // a run's path holds every so many steps
 };
 
 // Calls visit(neighbour) for the cells next to `cell` in a square that is numbered row by row.
