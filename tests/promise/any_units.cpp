@@ -83,12 +83,7 @@ TEST(AnyUnits, ClampsTracesAndDecaysAreRight)
 
 TEST(AnyUnits, LongUndampedRunsAreRight)
 {
-  const auto draw = [](PetscInt seed) {
-    Draw pendulums = drawUndamped(seed);
-    if (harness::worldSize() > 1) pendulums.model.steps /= 20; // where each step takes many messages
-    return pendulums;
-  };
-  expectPromiseOnDraws(draw, harness::worldSize() == 1 ? 4 : 10);
+  expectPromiseOnDraws(drawUndamped, harness::worldSize() == 1 ? 4 : 10);
 }
 
 } // namespace

@@ -43,6 +43,7 @@ Draw drawUndamped(PetscInt seed)
   ring.spring = dice.between(6, 12);
   ring.stepSize = dice.between(0.03, 0.08);
   ring.steps = dice.among({5000, 10000});
+  if (harness::worldSize() > 1) ring.steps /= 20; // each step then takes many messages
   ring.midpoint = draw.unscaled.stepper.empty();
   draw.model = swinging(ring);
   draw.options = harness::directSolver();

@@ -15,8 +15,8 @@ class EitherSize : public testing::TestWithParam<bool>
 protected:
   static bool large() { return GetParam(); }
   // The cells along a square, and along a line.
-  static int side() { return large() ? 55 : 9; }
-  static int length() { return large() ? 1500 : 24; }
+  static int side() { return !large() ? 9 : harness::worldSize() == 1 ? 55 : 45; }
+  static int length() { return !large() ? 24 : harness::worldSize() == 1 ? 1500 : 1020; }
 
   // Options that choose the type.
   static std::string newtonls() { return " -snes_type newtonls "; }

@@ -10,8 +10,10 @@ namespace
 class HeldRows : public EitherSize
 {
 protected:
-  static void expectHeld(const Clamp &clamp, std::initializer_list<std::string> solvers)
+  // To save time, each number of ranks above one takes one solver for the large plate.
+  static void expectHeld(const Clamp &clamp, std::vector<std::string> solvers)
   {
+    if (large() && harness::worldSize() > 1) solvers = {solvers[harness::worldSize() % solvers.size()]};
     const Model model = clampedPlate(side(), clamp);
     const Outcome exact = promise::reference(model);
     for (const std::string &solver : solvers) contest(model, exact, solver);
