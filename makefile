@@ -14,7 +14,7 @@ provide = @scripts/install-packages.sh
 # A build folder that has found its PETSc needs no other.
 build_needs = $(if $(wildcard $(BUILD_DIR)/harness.json),,build)
 
-.PHONY: all run test bench sweep install package format clean
+.PHONY: all run test bench counts sweep install package format clean
 .NOTPARALLEL:
 
 all:
@@ -33,8 +33,8 @@ test:
 	$(compile)
 	ctest --test-dir '$(BUILD_DIR)' -j $(JOBS) --output-on-failure --no-tests=error $(CTEST_ARGS)
 
-# The scripts read BENCH_ARGS and SWEEP_ARGS from the environment, where make puts them.
-bench sweep:
+# The scripts read BENCH_ARGS, COUNTS_ARGS and SWEEP_ARGS from the environment, where make puts them.
+bench counts sweep:
 	$(provide) $(build_needs) bench
 	$(configure)
 	$(compile) --target $@
