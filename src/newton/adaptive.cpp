@@ -125,6 +125,7 @@ PetscErrorCode Driver::begin()
 {
   PetscReal overlap = 1;
   earlierCallbacks_ = callbacks();
+  if (settings_.guarded()) PetscCall(model_.constraints.beginSolve(snes_, accuracy_.scales(), iteration_.target()));
   PetscCall(accuracy_.beginSolve(iteration_, overlap));
   if (!LinearSolver::isAdaptable(snes_.ksp())) mode_.giveUp(Reason::systemRewritten);
   if (host::LineSearch(snes_).is(SNESLINESEARCHNLEQERR)) mode_.giveUp(Reason::lineSearchSolves);
@@ -138,7 +139,6 @@ PetscErrorCode Driver::begin()
   known_.policy.aimAt(accuracy_.aim());
   for (const auto &step : known_.ladder) step->beginSolve();
   model_.preconditioner.beginSolve(known_.history.stepsLeft());
-  if (settings_.guarded()) PetscCall(model_.constraints.beginSolve(snes_, accuracy_.scales().rounding()));
   PetscCall(iteration_.open());
 
   if (model_.constraints.tracking() || accuracy_.groupsInDoubt()) PetscCall(iteration_.updateJacobian());
@@ -190,7 +190,7 @@ PetscErrorCode Driver::ask(const Situation &situation, Offer &offer)
   if (!offer) return iteration_.show(offer.proposal->name, model_.projection.size(), false);
   // What Newton's step would keep, every step keeps.
   const bool full = offer.proposal->basis == Proposal::Basis::full;
-  PetscCall(model_.constraints.pin(work_.step, bent_));
+  PetscCall(model_.constraints.pin(snes_, work_.step, bent_));
   return accuracy_.scales().keepSigns(snes_.solution(), work_.guess, full, work_.step, bent_);
 }
 

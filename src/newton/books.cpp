@@ -72,6 +72,8 @@ PetscErrorCode Books::endSolve(Model &model, const Journal &journal, PetscInt co
     PetscCall(count.measure(snes, model.work.guess, byNewton_ ? nullptr : &model.jacobian, model.work.step,
                             model.work.residual));
   const PetscInt iterations = std::max({expected_, count.estimate().iterations, snes.iterations()});
+  // Our own last step stops at the tolerance.
+  if (!byNewton_) floor = std::max(floor, count.target());
   count.endSolve(byNewton_ ? snes.iterations() : iterations, floor);
   // The first solve is nearly that of newtonls, and may be the only one.
   if (journal.totals.solves == 1 || !host::hasPreconditioner(snes.ksp())) return PETSC_SUCCESS;

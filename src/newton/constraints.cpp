@@ -6,14 +6,19 @@
 namespace newtonpod
 {
 
-PetscErrorCode Constraints::beginSolve(host::Snes snes, const Reals &noise)
+PetscErrorCode Constraints::beginSolve(host::Snes snes, Scales &scales, PetscReal unseen)
 {
+  const Reals &noise = scales.rounding();
   constexpr PetscReal aboveRounding = 1e3;
   ConstEntries residual;
   PetscCall(residual.borrow(snes.residual()));
   const auto size = static_cast<std::size_t>(residual.size());
-  if (spoke_.size() != size) diagonal_ = honest_ = std::vector<bool>(size);
-  spoke_.resize(size);
+  if (spoke_.size() != size) {
+    spoke_ = honest_ = std::vector<bool>(size);
+    diagonal_.clear();
+  }
+  pinned_ = &scales.pinned();
+  unseen_ = unseen;
   silent_.clear();
   bool fellSilent = false;
   for (PetscInt i = 0; i < residual.size(); ++i) {
@@ -23,13 +28,16 @@ PetscErrorCode Constraints::beginSolve(host::Snes snes, const Reals &noise)
     spoke_[i] = value > (noise.empty() ? 0 : aboveRounding * noise[i]);
     if (spoke_[i]) honest_[i] = false;
   }
-  std::array<PetscReal, 2> anywhere{PetscReal(!silent_.empty()), PetscReal(fellSilent)};
+  for (const Diagonal &row : diagonal_)
+    if (PetscAbsScalar(residual[row.index]) > unseen) (*pinned_)[row.index] = false;
+  std::array<PetscReal, 3> anywhere{PetscReal(!silent_.empty()), PetscReal(fellSilent), PetscReal(!diagonal_.empty())};
   PetscCall(combineOverRanks(commOf<SNES>(snes), MPIU_MAX, anywhere.data(), anywhere.size()));
   // A difference quotient of the residual holds nothing that the residual does not.
   any_ = anywhere[0] > 0 && !hasType(snes.jacobian(), MATMFFD);
   tracking_ = any_ && (seen_ || anywhere[1] > 0);
+  probes_ = !hasType(snes.jacobian(), MATMFFD) && (any_ || anywhere[2] > 0 || !probed_);
   seen_ = anchored_ = false;
-  if (any_) PetscCall(ensureVectors(snes));
+  if (probes_) PetscCall(ensureVectors(snes));
   return tracking_ ? VecCopy(snes.residual(), completed_) : PETSC_SUCCESS;
 }
 
@@ -43,18 +51,20 @@ PetscErrorCode Constraints::ensureVectors(host::Snes snes)
   return VecDuplicate(snes.residual(), completed_.put());
 }
 
-// Two products tell, with any kind of matrix. The second vector differs from the first by powers of two, which change
-// no digit, so a diagonal row gives exactly the same multiple of both.
+// Two products tell, with any kind of matrix. Their vectors hold powers of two, which change no digit, so a diagonal
+// row gives exactly its entry in both.
 PetscErrorCode Constraints::findDiagonalRows(host::Snes snes)
 {
   PetscInt first = 0;
   PetscCall(VecGetOwnershipRange(move_, &first, nullptr));
   const auto entry = [first](PetscInt i, int round) {
-    const PetscReal value = randomFactor(first + i, 0);
-    return round == 0 ? value : value * static_cast<PetscReal>(1U << (randomBits(first + i, 1) % 31));
+    const std::uint32_t bits = randomBits(first + i, round);
+    return static_cast<PetscReal>(1U << (bits % 31)) * (bits >> 31U ? 1 : -1);
   };
-  std::vector<PetscScalar> multiples(silent_.size());
-  diagonal_.assign(diagonal_.size(), false);
+  std::vector<PetscScalar> multiples(spoke_.size());
+  std::vector<bool> pinned(spoke_.size());
+  diagonal_.clear();
+  probed_ = true;
   for (const int round : {0, 1}) {
     {
       Entries in;
@@ -64,19 +74,22 @@ PetscErrorCode Constraints::findDiagonalRows(host::Snes snes)
     PetscCall(MatMult(snes.jacobian(), move_, completed_));
     ConstEntries out;
     PetscCall(out.borrow(completed_));
-    for (std::size_t k = 0; k < silent_.size(); ++k) {
-      const PetscInt i = silent_[k].index;
+    for (PetscInt i = 0; i < out.size(); ++i) {
       const PetscScalar multiple = out[i] / entry(i, round);
-      diagonal_[i] = round == 1 && multiple == multiples[k] && multiple != PetscScalar(0);
-      multiples[k] = multiple;
+      if (round == 1 && multiple == multiples[i] && multiple != PetscScalar(0)) {
+        diagonal_.push_back({i, multiple});
+        pinned[i] = (*pinned_)[i];
+      }
+      multiples[i] = multiple;
     }
   }
+  *pinned_ = pinned;
   return PETSC_SUCCESS;
 }
 
 PetscErrorCode Constraints::jacobianChanged(host::Snes snes)
 {
-  if (!any_) return PETSC_SUCCESS;
+  if (!probes_) return PETSC_SUCCESS;
   PetscCall(findDiagonalRows(snes));
   if (!tracking_) return PETSC_SUCCESS;
   for (Row &row : silent_) row.before = row.now;
@@ -91,19 +104,24 @@ PetscErrorCode Constraints::restart(Vec guess)
   return tracking_ ? VecCopy(guess, anchor_) : PETSC_SUCCESS;
 }
 
-PetscErrorCode Constraints::pin(Vec step, bool &changed) const
+PetscErrorCode Constraints::pin(host::Snes snes, Vec step, bool &changed) const
 {
-  if (!any_) return PETSC_SUCCESS;
+  if (!probes_) return PETSC_SUCCESS;
+  ConstEntries residual;
   Entries y;
+  PetscCall(residual.borrow(snes.residual()));
   PetscCall(y.borrow(step));
-  for (const Row &row : silent_)
-    if (diagonal_[row.index]) changed |= std::exchange(y[row.index], 0) != PetscScalar(0);
+  for (const auto &[i, entry] : diagonal_) {
+    if (PetscAbsScalar(residual[i]) > unseen_) continue;
+    changed |= y[i] != residual[i] / entry;
+    y[i] = residual[i] / entry;
+  }
   return PETSC_SUCCESS;
 }
 
 PetscErrorCode Constraints::observe(host::Snes snes, Vec point)
 {
-  if (!any_) return PETSC_SUCCESS;
+  if (!probes_) return PETSC_SUCCESS;
   const bool follows = tracking_ && anchored_ && host::isAssembled(snes.jacobian());
   if (follows) {
     PetscCall(VecWAXPY(move_, -1, anchor_, point));
@@ -111,6 +129,7 @@ PetscErrorCode Constraints::observe(host::Snes snes, Vec point)
   }
   ConstEntries residual;
   PetscCall(residual.borrow(snes.residual()));
+  for (const Diagonal &row : diagonal_) (*pinned_)[row.index] = residual[row.index] == PetscScalar(0);
   // A residual that is not finite may have been overwritten as a whole.
   const auto speaks = [&](const Row &row) {
     return residual[row.index] != PetscScalar(0) && !PetscIsInfOrNanScalar(residual[row.index]);

@@ -3,6 +3,7 @@
 // Newton's steps keep J_i y = 0 in such a silent row, and no residual shows if another step does not. Two kinds occur:
 //
 //   - A row with only a diagonal entry pins its unknown, as a fixed boundary value does. Every step leaves it alone.
+//     If a linear solver has left noise there, the next step divides it away.
 //   - Any other, such as the border of a continuation, gets the sum of J_i (x_new - x_old) over all moves as its
 //     residual. That takes the Jacobian of the guess, as Newton's first step does.
 //
@@ -12,6 +13,7 @@
 
 #include "newton/jacobian.hpp"
 #include "scale/norm.hpp"
+#include "scale/scales.hpp"
 
 namespace newtonpod
 {
@@ -19,10 +21,11 @@ namespace newtonpod
 class Constraints
 {
 public:
-  // Finds the silent rows of the guess. `noise` is what rounding leaves in each row, or empty if that is not known.
-  PetscErrorCode beginSolve(host::Snes snes, const Reals &noise);
+  // Finds the silent rows of the guess. The user's test overlooks a residual below `unseen`. `scales` is told which
+  // unknowns are pinned.
+  PetscErrorCode beginSolve(host::Snes snes, Scales &scales, PetscReal unseen);
   // Until the next solve begins, there are none.
-  void ignore() { any_ = tracking_ = false; }
+  void ignore() { any_ = tracking_ = probes_ = false; }
   // Whether this solve needs the Jacobian of its guess, and whether its residual is completed.
   bool tracking() const { return tracking_; }
   // Call it after each new Jacobian, which belongs to the iterate.
@@ -30,8 +33,8 @@ public:
   // Call it when the iterate is the guess again.
   PetscErrorCode restart(Vec guess);
 
-  // Takes the pinned unknowns out of a step. `changed` is set if this rank's part changes.
-  PetscErrorCode pin(Vec step, bool &changed) const;
+  // Solves the diagonal rows that the user's test overlooks. `changed` is set if this rank's part changes.
+  PetscErrorCode pin(host::Snes snes, Vec step, bool &changed) const;
   // Notes the SNES's residual, which is that of `point`. While tracking, it completes it.
   PetscErrorCode observe(host::Snes snes, Vec point);
   // The last residual that was observed, with the constraints in it while tracking.
@@ -51,17 +54,25 @@ private:
     PetscReal exposure = 0;          // what the moves could have done to it, over what is allowed
   };
 
+  struct Diagonal {
+    PetscInt index;
+    PetscScalar entry;
+  };
+
   PetscErrorCode ensureVectors(host::Snes snes);
   PetscErrorCode findDiagonalRows(host::Snes snes);
 
   std::vector<Row> silent_;
-  std::vector<bool> diagonal_; // for each row, in the last Jacobian that was looked at
-  std::vector<bool> spoke_;    // for each row: whether the last guess had a residual above rounding there
-  std::vector<bool> honest_;   // for each row: whether it is silent only because it is met exactly
+  std::vector<Diagonal> diagonal_; // of the last Jacobian
+  std::vector<bool> *pinned_ = nullptr;
+  PetscReal unseen_ = 0;
+  std::vector<bool> spoke_;  // for each row: whether the last guess had a residual above rounding there
+  std::vector<bool> honest_; // for each row: whether it is silent only because it is met exactly
   OwnedVec anchor_, move_, completed_;
   bool any_ = false, tracking_ = false, anchored_ = false, suspected_ = false;
-  bool confirmed_ = false; // the second kind, by a probe
-  bool seen_ = true;       // the second kind, in the last solve; before the first, it may be there
+  bool probes_ = false, probed_ = false; // for diagonal rows: in this solve, and ever
+  bool confirmed_ = false;               // the second kind, by a probe
+  bool seen_ = true;                     // the second kind, in the last solve; before the first, it may be there
 };
 
 } // namespace newtonpod

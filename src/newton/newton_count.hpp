@@ -33,6 +33,7 @@ public:
   // The SNES's residual is that of the guess, and has this norm.
   PetscErrorCode beginSolve(host::Snes snes, PetscReal residual);
   PetscReal firstResidual() const { return firstNorm_; }
+  PetscReal target() const { return conditions_.target * firstNorm_; }
   // Notes a step that left this residual. `asNewton` says that newtonls would have taken it too.
   void noteStep(PetscReal residual, bool asNewton);
   // Measures the solve that has reached the SNES's solution from `guess`. `jacobian` is null if the matrices hold

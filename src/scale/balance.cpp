@@ -41,7 +41,7 @@ PetscErrorCode Balance::beginSolve(const Scales &scales, Vec firstResidual, Pets
     const PetscReal *rows = scales.rows().data();
     std::array<PetscReal, 3> sums = sumsOver<3>(now.size(), [&](PetscInt i) {
       const PetscReal larger = std::max(PetscAbsScalar(now[i]), PetscAbsScalar(first_[i]));
-      const PetscReal weight = 1 / (std::max(rows[i], larger) + tiny);
+      const PetscReal weight = scales.pinned()[i] ? 0 : 1 / (std::max(rows[i], larger) + tiny);
       const PetscScalar present = weight * now[i], last = weight * first_[i];
       return std::array<PetscReal, 3>{PetscRealPart(present * PetscConj(last)), squareOf(last), squareOf(present)};
     });
@@ -73,9 +73,10 @@ PetscErrorCode Balance::update(const Scales &scales, Vec residual, Demand demand
     rows[i] = std::max(scales.rows()[i], std::max(PetscAbsScalar(first_[i]), PetscAbsScalar(now[i])));
   unsized_.clear();
   for (PetscInt i = 0; i < now.size(); ++i)
-    if (rows[i] == 0) unsized_.push_back(i);
+    if (rows[i] == 0 || scales.pinned()[i]) unsized_.push_back(i);
   std::array<PetscReal, 2> sums = sumsOver<2>(now.size(), [&](PetscInt i) {
-    return std::array<PetscReal, 2>{squareOf(first_[i] / (rows[i] + tiny)), noise[i] * noise[i]};
+    return std::array<PetscReal, 2>{scales.pinned()[i] ? 0 : squareOf(first_[i] / (rows[i] + tiny)),
+                                    noise[i] * noise[i]};
   });
   PetscCall(combineOverRanks(commOf(residual), MPIU_SUM, sums.data(), sums.size()));
   firstLength_ = PetscSqrtReal(sums[0]);

@@ -38,6 +38,7 @@ PetscErrorCode Scales::beginSolve(Vec model)
     ranges_.assign(ranges, ranges + ranks + 1);
     PetscCall(VecGetOwnershipRange(model, &first_, nullptr));
     PetscCall(VecGetLocalSize(model, &length_));
+    pinned_.resize(length_);
   }
   comm_ = commOf(model);
   sizes_.beginSolve();
@@ -66,7 +67,7 @@ PetscErrorCode Scales::regroup(Mat matrix, Vec x)
 PetscErrorCode Scales::observe(Mat matrix, Vec x, Vec guess)
 {
   if (solves_ >= nextGrouping_ && (matrix || solves_ == 0)) PetscCall(regroup(matrix, x));
-  PetscCall(sizes_.observe(x, guess));
+  PetscCall(sizes_.observe(x, guess, pinned_));
 
   enum { moving, drifting, driftingNext, positive, apart, laps, count };
   std::array<PetscReal, count> anywhere{};

@@ -36,6 +36,9 @@ public:
   PetscErrorCode regroup(Mat matrix, Vec x);
   // How many times its own size a group has travelled since the run began, at most.
   PetscReal laps() const { return laps_; }
+  // The unknowns that their rows hold exactly. They need no size, and whatever moves them is noise.
+  std::vector<bool> &pinned() { return pinned_; }
+  const std::vector<bool> &pinned() const { return pinned_; }
   // As Sizes::keepSigns().
   PetscErrorCode keepSigns(Vec x, Vec guess, bool full, Vec y, bool &changed)
   {
@@ -78,6 +81,7 @@ private:
   Reals reach_;        // the largest d_i / |a_ii|: how far its rows alone could move it
   // For each row.
   Reals rows_, rounding_, diagonal_;
+  std::vector<bool> pinned_;
 };
 
 } // namespace newtonpod

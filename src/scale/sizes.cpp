@@ -50,13 +50,14 @@ PetscErrorCode Sizes::regroup(Mat matrix, Vec model)
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode Sizes::observe(Vec x, Vec guess)
+PetscErrorCode Sizes::observe(Vec x, Vec guess, const std::vector<bool> &pinned)
 {
   ConstEntries end, start;
   PetscCall(end.borrow(x));
   if (guess) PetscCall(start.borrow(guess));
   Reals moved(groups_.count()), values = moved, guessed = moved, negative = moved; // the last is 1 in x, 2 in the guess
   for (PetscInt i = 0; i < end.size(); ++i) {
+    if (pinned[i]) continue;
     const PetscInt group = groups_.of(i);
     const PetscScalar before = guess ? start[i] : 0;
     raise(moved[group], PetscAbsScalar(end[i] - before));
@@ -83,16 +84,17 @@ PetscErrorCode Sizes::observe(Vec x, Vec guess)
     if (!next.negative) next.magnitude = values[group];
     next.movement = std::min(fading * now.movement, next.magnitude > 0 ? 2 * next.magnitude : PETSC_MAX_REAL);
   }
-  compareShares(end, values);
+  compareShares(end, values, pinned);
   return PETSC_SUCCESS;
 }
 
 // Where signs change, some members are always near zero. There it takes a good part of them.
-void Sizes::compareShares(const ConstEntries &x, const Reals &values)
+void Sizes::compareShares(const ConstEntries &x, const Reals &values, const std::vector<bool> &pinned)
 {
   constexpr float collapse = 100, goodPart = 0.1;
   float fallen = 0;
   for (PetscInt i = 0; i < x.size(); ++i) {
+    if (pinned[i]) continue;
     const PetscInt group = groups_.of(i);
     const float share = values[group] > 0 ? static_cast<float>(PetscAbsScalar(x[i]) / values[group]) : shares_[i];
     if (collapse * share < shares_[i]) fallen += next_[group].negative ? 1 / (goodPart * x.size()) : 1;

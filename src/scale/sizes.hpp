@@ -31,8 +31,8 @@ public:
 
   // Finds the groups anew. `matrix` may be null.
   PetscErrorCode regroup(Mat matrix, Vec model);
-  // Notes where the solve has got to from `guess`, which may be null for zero.
-  PetscErrorCode observe(Vec x, Vec guess);
+  // Notes where the solve has got to from `guess`, which may be null for zero. `pinned` unknowns are left out.
+  PetscErrorCode observe(Vec x, Vec guess, const std::vector<bool> &pinned);
   // Makes the last observation part of the history.
   void endSolve();
   // Forgets what a solve that has failed observed.
@@ -47,7 +47,7 @@ public:
 
 private:
   PetscErrorCode findCrossings(const ConstEntries &x, const Entries &y);
-  void compareShares(const ConstEntries &x, const Reals &values);
+  void compareShares(const ConstEntries &x, const Reals &values, const std::vector<bool> &pinned);
 
   Groups groups_;
   std::vector<Record> earlier_, now_, next_;
