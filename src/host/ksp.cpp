@@ -78,7 +78,7 @@ PetscErrorCode solveOnTerms(KSP ksp, const KrylovTerms &terms, Vec rhs, Vec solu
   if (!terms.reduction) return KSPSolve(ksp, rhs, solution);
   const Borrowed<PCSide> side(ksp->pc_side, terms.rightSide ? PC_RIGHT : ksp->pc_side);
   const Borrowed<KSPNormType> norm(ksp->normtype, terms.trueNorm ? KSP_NORM_UNPRECONDITIONED : ksp->normtype);
-  const Borrowed<PetscReal> tolerance(ksp->rtol, *terms.reduction);
+  const Borrowed<PetscReal> tolerance(ksp->rtol, *terms.reduction), absolute(ksp->abstol, 0);
   return KSPSolve(ksp, rhs, solution);
 }
 

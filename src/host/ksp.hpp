@@ -38,7 +38,7 @@ void markConverged(KSP ksp);
 struct KrylovTerms {
   PetscInt iterations; // at most
   bool nonzeroGuess = false;
-  std::optional<PetscReal> reduction = {}; // in place of the relative tolerance
+  std::optional<PetscReal> reduction = {}; // in place of both tolerances
   bool trueNorm = false, rightSide = false;
   PC preconditioner = nullptr; // in place of the KSP's own, and with it its operators
 };

@@ -10,7 +10,8 @@ PetscReal LineSearch::longestStep() const
 {
   PetscReal longest = PETSC_MAX_REAL;
 #if PETSC_VERSION_LT(3, 24, 0)
-  (void)SNESLineSearchGetTolerances(*this, nullptr, &longest, nullptr, nullptr, nullptr, nullptr);
+  if (!takesFullSteps())
+    (void)SNESLineSearchGetTolerances(*this, nullptr, &longest, nullptr, nullptr, nullptr, nullptr);
 #endif
   return longest;
 }

@@ -13,6 +13,7 @@ public:
   operator SNESLineSearch() const { return valueOf(SNESGetLineSearch, snes_); }
   bool is(const char *type) const { return hasType<SNESLineSearch>(*this, type); }
 
+  bool takesFullSteps() const { return is("basic") || is("none"); }
   // The longest step that it would allow.
   PetscReal longestStep() const;
   bool hasPreCheck() const;

@@ -61,7 +61,9 @@ bool LinearSolver::fallsShort(const LinearSystem &system, PetscReal start, Petsc
   constexpr PetscReal slack = 3;
   PetscReal reduction = deepestReduction;
   if (userSetTolerance(system)) (void)KSPGetTolerances(system.ksp, &reduction, nullptr, nullptr, nullptr);
-  return (!step.norm.plain() || preconditioner.aids.active()) && !hasType(system.ksp, KSPPREONLY) &&
+  const bool otherNorm = !step.norm.plain() || preconditioner.aids.active();
+  if (valueOf(KSPGetConvergedReason, system.ksp) == KSP_CONVERGED_ATOL) return step.residualNorm > goal && goal > 0;
+  return otherNorm && !hasType(system.ksp, KSPPREONLY) &&
          step.residualNorm > slack * std::max(goal, slack * reduction * start);
 }
 

@@ -29,7 +29,8 @@ public:
   // Extends `step`, which has only its part in the subspace, until its residual is below `goal`.
   PetscErrorCode solve(const LinearSystem &system, const Projection &subspace, PetscReal goal, LinearStep &step,
                        Outcome &outcome);
-  // A method that tests another norm than the step's may stop with small rows unsolved. The first of these tells
+  // A method that tests another norm than the step's may stop with small rows unsolved, and an absolute
+  // tolerance may be met from the start. The first of these tells
   // whether it has, for a right-hand side of norm `start`. The second solves once more, for what is left.
   bool fallsShort(const LinearSystem &system, PetscReal start, PetscReal goal, const LinearStep &step) const;
   PetscErrorCode refine(const LinearSystem &system, PetscReal goal, LinearStep &step, bool &helped);

@@ -39,6 +39,13 @@ void Preconditioner::moved(PetscReal distance)
   if (wasWithinReach && drift_ >= reach_ && !overreaching_.allows()) expired_ = true;
 }
 
+void Preconditioner::renewed()
+{
+  expired_ = lag.due = false;
+  extraSum_ = extraLately_ = drift_ = steps_ = 0;
+  solves_ = 0;
+}
+
 void Preconditioner::failed()
 {
   expired_ = true;
@@ -69,11 +76,7 @@ PetscErrorCode Preconditioner::setUp(const LinearSystem &system, bool rebuild, b
   PetscCall(KSPSetOperators(ksp, system.matrix, system.preconditionerMatrix));
   built = (rebuild || !host::hasPreconditioner(ksp)) && !host::preconditionerIsFresh(system);
   PetscCall(KSPSetReusePreconditioner(ksp, rebuild ? PETSC_FALSE : PETSC_TRUE));
-  if (rebuild) {
-    expired_ = lag.due = false;
-    extraSum_ = extraLately_ = drift_ = steps_ = 0;
-    solves_ = 0;
-  }
+  if (rebuild) renewed();
   if (!built) return PETSC_SUCCESS;
   buildFlops_ = 0;
   return countFlops(buildFlops_, [&] { return host::buildPreconditioner(system); });

@@ -27,6 +27,8 @@ public:
   void failed();
   // The same, for a matrix that is known to be far from the one it was built from.
   void expire() { expired_ = true; }
+  // Notes that it has just been built, by whomever.
+  void renewed();
   // Forgets what was measured on another problem.
   void reset();
 

@@ -21,9 +21,6 @@ namespace newtonpod
 namespace
 {
 
-// After so many solves in which an inexact Jacobian has spoilt the window, newtonls takes over for good.
-constexpr PetscInt mostFreshStarts = 3;
-
 class Driver
 {
 public:
@@ -213,7 +210,7 @@ PetscErrorCode Driver::firstMove()
   known_.checks.notePrediction(predicted_ ? iteration_.residual() / before : proposal.excursion);
   if (!predicted_) return PETSC_SUCCESS;
   contraction_.strays(length);
-  known_.books.count.noteStep(iteration_.plainResidual(), false);
+  known_.books.count.noteStep(iteration_.shownResidual(), false);
   model_.preconditioner.moved(length);
   if (iteration_.increment) addScaled(*iteration_.increment, -1, *proposal.weights);
   return concludeIfReached();
@@ -293,7 +290,7 @@ PetscErrorCode Driver::take(const Offer &offer, const LinearStep &system)
   if (accepted) model_.preconditioner.moved(length.weighted);
   if (accepted && iteration_.increment) addScaled(*iteration_.increment, -1, *proposal.weights);
   PetscCall(iteration_.show(proposal.name, model_.projection.size(), accepted));
-  known_.books.count.noteStep(iteration_.plainResidual(), asNewton && accepted);
+  known_.books.count.noteStep(iteration_.shownResidual(), asNewton && accepted);
   offer.step->learn({accepted, taken.before, iteration_.residual()});
   if (newton && !accepted && (searches || !testPasses())) mode_.giveUp(Reason::lineSearchFailed);
   if (iteration_.ended() || !mode_.takesShortcuts()) return PETSC_SUCCESS;
@@ -324,11 +321,6 @@ PetscErrorCode Driver::follow(const Verdict &verdict)
   if (verdict.stuck && settings_.guarded() && known_.history.window.snapshots() > 1) {
     mode_.note(Reason::poorJacobian);
     known_.history.spoil();
-    if (mode_.reasons().count(Reason::poorJacobian) >= mostFreshStarts) {
-      mode_.giveUpForGood(Reason::poorJacobian);
-      iteration_.end(SNES_DIVERGED_INNER);
-      return PETSC_SUCCESS;
-    }
   }
   if (verdict.next == Next::concede) return concede();
   if (verdict.next != Next::report) return concludeIfReached();

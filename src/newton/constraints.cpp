@@ -19,6 +19,7 @@ PetscErrorCode Constraints::beginSolve(host::Snes snes, Scales &scales, PetscRea
   }
   pinned_ = &scales.pinned();
   unseen_ = unseen;
+  first_ = !probed_;
   silent_.clear();
   bool fellSilent = false;
   for (PetscInt i = 0; i < residual.size(); ++i) {
@@ -28,14 +29,16 @@ PetscErrorCode Constraints::beginSolve(host::Snes snes, Scales &scales, PetscRea
     spoke_[i] = value > (noise.empty() ? 0 : aboveRounding * noise[i]);
     if (spoke_[i]) honest_[i] = false;
   }
-  for (const Diagonal &row : diagonal_)
-    if (PetscAbsScalar(residual[row.index]) > unseen) (*pinned_)[row.index] = false;
+  for (const Diagonal &row : diagonal_) {
+    const PetscReal value = PetscAbsScalar(residual[row.index]);
+    (*pinned_)[row.index] = value == 0 || ((*pinned_)[row.index] && value <= unseen);
+  }
   std::array<PetscReal, 3> anywhere{PetscReal(!silent_.empty()), PetscReal(fellSilent), PetscReal(!diagonal_.empty())};
   PetscCall(combineOverRanks(commOf<SNES>(snes), MPIU_MAX, anywhere.data(), anywhere.size()));
   // A difference quotient of the residual holds nothing that the residual does not.
   any_ = anywhere[0] > 0 && !hasType(snes.jacobian(), MATMFFD);
   tracking_ = any_ && (seen_ || anywhere[1] > 0);
-  probes_ = !hasType(snes.jacobian(), MATMFFD) && (any_ || anywhere[2] > 0 || !probed_);
+  probes_ = !hasType(snes.jacobian(), MATMFFD) && (any_ || anywhere[2] > 0 || first_);
   seen_ = anchored_ = false;
   if (probes_) PetscCall(ensureVectors(snes));
   return tracking_ ? VecCopy(snes.residual(), completed_) : PETSC_SUCCESS;
@@ -91,11 +94,10 @@ PetscErrorCode Constraints::jacobianChanged(host::Snes snes)
 {
   if (!probes_) return PETSC_SUCCESS;
   PetscCall(findDiagonalRows(snes));
-  if (!tracking_) return PETSC_SUCCESS;
   for (Row &row : silent_) row.before = row.now;
-  anchored_ = true;
-  PetscCall(VecCopy(snes.solution(), anchor_));
-  return observe(snes, snes.solution());
+  anchored_ = tracking_;
+  if (tracking_) PetscCall(VecCopy(snes.solution(), anchor_));
+  return observe(snes, snes.solution(), false);
 }
 
 PetscErrorCode Constraints::restart(Vec guess)
@@ -112,14 +114,14 @@ PetscErrorCode Constraints::pin(host::Snes snes, Vec step, bool &changed) const
   PetscCall(residual.borrow(snes.residual()));
   PetscCall(y.borrow(step));
   for (const auto &[i, entry] : diagonal_) {
-    if (PetscAbsScalar(residual[i]) > unseen_) continue;
+    if (!(*pinned_)[i] && !(first_ && PetscAbsScalar(residual[i]) <= unseen_)) continue;
     changed |= y[i] != residual[i] / entry;
     y[i] = residual[i] / entry;
   }
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode Constraints::observe(host::Snes snes, Vec point)
+PetscErrorCode Constraints::observe(host::Snes snes, Vec point, bool moved)
 {
   if (!probes_) return PETSC_SUCCESS;
   const bool follows = tracking_ && anchored_ && host::isAssembled(snes.jacobian());
@@ -129,7 +131,8 @@ PetscErrorCode Constraints::observe(host::Snes snes, Vec point)
   }
   ConstEntries residual;
   PetscCall(residual.borrow(snes.residual()));
-  for (const Diagonal &row : diagonal_) (*pinned_)[row.index] = residual[row.index] == PetscScalar(0);
+  for (const Diagonal &row : diagonal_)
+    if (residual[row.index] == PetscScalar(0) || moved) (*pinned_)[row.index] = residual[row.index] == PetscScalar(0);
   // A residual that is not finite may have been overwritten as a whole.
   const auto speaks = [&](const Row &row) {
     return residual[row.index] != PetscScalar(0) && !PetscIsInfOrNanScalar(residual[row.index]);

@@ -33,10 +33,10 @@ public:
   // Call it when the iterate is the guess again.
   PetscErrorCode restart(Vec guess);
 
-  // Solves the diagonal rows that the user's test overlooks. `changed` is set if this rank's part changes.
+  // Solves the pinned rows exactly. `changed` is set if this rank's part changes.
   PetscErrorCode pin(host::Snes snes, Vec step, bool &changed) const;
-  // Notes the SNES's residual, which is that of `point`. While tracking, it completes it.
-  PetscErrorCode observe(host::Snes snes, Vec point);
+  // Notes the SNES's residual, which is that of `point`, a new one if it has `moved`. While tracking, it completes it.
+  PetscErrorCode observe(host::Snes snes, Vec point, bool moved);
   // The last residual that was observed, with the constraints in it while tracking.
   Vec residual(host::Snes snes) const { return tracking_ ? static_cast<Vec>(completed_) : snes.residual(); }
 
@@ -70,9 +70,9 @@ private:
   std::vector<bool> honest_; // for each row: whether it is silent only because it is met exactly
   OwnedVec anchor_, move_, completed_;
   bool any_ = false, tracking_ = false, anchored_ = false, suspected_ = false;
-  bool probes_ = false, probed_ = false; // for diagonal rows: in this solve, and ever
-  bool confirmed_ = false;               // the second kind, by a probe
-  bool seen_ = true;                     // the second kind, in the last solve; before the first, it may be there
+  bool probes_ = false, probed_ = false, first_ = false; // for diagonal rows: in this solve, ever, and not before it
+  bool confirmed_ = false;                               // the second kind, by a probe
+  bool seen_ = true; // the second kind, in the last solve; before the first, it may be there
 };
 
 } // namespace newtonpod

@@ -41,24 +41,24 @@ bool Iteration::outOfResiduals() const
 PetscErrorCode Iteration::evaluate(Vec point, Lengths &lengths)
 {
   PetscCall(snes_.computeResidual(point));
-  PetscCall(measure(point, lengths));
+  PetscCall(measure(point, point != snes_.solution(), lengths));
   leftDomain_ = leftDomain_ || PetscIsInfOrNanReal(lengths.plain);
   return PETSC_SUCCESS;
 }
 
-// The plain norm is that of the host's own residual.
-PetscErrorCode Iteration::measure(Vec point, Lengths &lengths)
+PetscErrorCode Iteration::measure(Vec point, bool moved, Lengths &lengths)
 {
-  PetscCall(model_.constraints.observe(snes_, point));
+  PetscCall(model_.observe(point, moved));
   PetscCall(norm_.of(model_.residual(), lengths));
-  return model_.constraints.tracking() ? VecNorm(snes_.residual(), NORM_2, &lengths.plain) : PETSC_SUCCESS;
+  shown_ = lengths.plain;
+  return model_.residual() == snes_.residual() ? PETSC_SUCCESS : VecNorm(snes_.residual(), NORM_2, &shown_);
 }
 
 PetscErrorCode Iteration::remeasure()
 {
   if (std::exchange(normVersion_, norm_.version()) == norm_.version()) return PETSC_SUCCESS;
   forgetNorms(snes_.residual());
-  return measure(snes_.solution(), residual_);
+  return measure(snes_.solution(), false, residual_);
 }
 
 PetscErrorCode Iteration::stepTolerance(PetscReal &length) const
@@ -93,10 +93,10 @@ PetscErrorCode Iteration::explainedByStepTolerance(bool &result)
 PetscErrorCode Iteration::start()
 {
   model_.constraints.ignore();
-  if (snes_.beginSolve()) PetscCall(norm_.of(snes_.residual(), residual_));
+  if (snes_.beginSolve()) PetscCall(measure(snes_.solution(), false, residual_));
   else PetscCall(evaluate(snes_.solution(), residual_));
   normVersion_ = norm_.version();
-  firstResidual_ = residual_.plain;
+  firstResidual_ = shown_;
   return PetscIsInfOrNanReal(firstResidual_) ? PETSC_SUCCESS : snes_.reportGuess(firstResidual_);
 }
 
@@ -158,7 +158,7 @@ PetscErrorCode Iteration::report(bool mayEnd, std::optional<PetscReal> error)
   PetscCall(norms(snes_.solution(), xnorm, snes_.update(), ynorm));
   Vec distance = error && ynorm > 0 ? static_cast<Vec>(work_.trial) : nullptr;
   if (distance) PetscCall(VecAXPBY(distance, *error / ynorm, 0, snes_.update()));
-  return publish({residual_.plain, xnorm, ynorm, 0, distance, error.value_or(0), {}}, mayEnd);
+  return publish({shown_, xnorm, ynorm, 0, distance, error.value_or(0), {}}, mayEnd);
 }
 
 PetscErrorCode Iteration::updateJacobian()
@@ -173,7 +173,7 @@ PetscErrorCode Iteration::updateJacobian()
 PetscErrorCode Iteration::prepareChecks()
 {
   increment.reset();
-  return search_.prepareChecks(work_.step, residual_.plain);
+  return search_.prepareChecks(work_.step, shown_);
 }
 
 PetscErrorCode Iteration::allowForPreCheck()
@@ -234,11 +234,12 @@ PetscErrorCode Iteration::applyLineSearch(Vec step, bool &succeeded)
 {
   increment.reset();
   jacobian_.iterateMoved();
-  PetscCall(search_.apply(step, residual_.plain, succeeded));
+  PetscCall(search_.apply(step, shown_, succeeded));
   refused_ = !succeeded;
-  residual_.weighted = residual_.plain;
-  if (succeeded && (!norm_.plain() || model_.constraints.tracking())) PetscCall(measure(snes_.solution(), residual_));
-  else if (succeeded) PetscCall(model_.constraints.observe(snes_, snes_.solution()));
+  residual_ = {shown_, shown_};
+  PetscCall(model_.observe(snes_.solution(), succeeded));
+  if (succeeded && (!norm_.plain() || model_.residual() != snes_.residual()))
+    PetscCall(norm_.of(model_.residual(), residual_));
   if (PetscIsInfOrNanReal(residual_.plain) && !ended()) end(host::notFinite);
   return PETSC_SUCCESS;
 }
@@ -258,7 +259,7 @@ PetscErrorCode Iteration::newtonStep()
   const Lag &lag = model_.preconditioner.lag;
   PetscCall(model_.setUpPreconditioner(!lag.chosen || lag.due));
   PetscCall(VecZeroEntries(y));
-  PetscCall(model_.solveLinear(residual_.plain, [&] { return KSPSolve(snes_.ksp(), snes_.residual(), y); }));
+  PetscCall(model_.solveLinear(shown_, [&] { return KSPSolve(snes_.ksp(), snes_.residual(), y); }));
   PetscReal xnorm = 0, ynorm = 0;
   PetscCall(VecNorm(y, NORM_2, &ynorm));
   if (PetscIsInfOrNanReal(ynorm) ||
@@ -270,17 +271,17 @@ PetscErrorCode Iteration::newtonStep()
   bool succeeded = false;
   PetscCall(applyLineSearch(y, succeeded));
   PetscCall(show("full", 0, succeeded));
-  if (onNewtonStep) onNewtonStep(residual_.plain);
+  if (onNewtonStep) onNewtonStep(shown_);
   if (ended()) return PETSC_SUCCESS;
   PetscCall(SNESLineSearchGetNorms(search_, &xnorm, nullptr, &ynorm));
   if (!succeeded && snes_.tolerances().step * xnorm > ynorm) end(SNES_CONVERGED_SNORM_RELATIVE);
   else if (!succeeded && !snes_.toleratesLineSearchFailure()) end(SNES_DIVERGED_LINE_SEARCH);
-  return ended() ? PETSC_SUCCESS : publish({residual_.plain, xnorm, ynorm, 0, y, ynorm, {}}, true);
+  return ended() ? PETSC_SUCCESS : publish({shown_, xnorm, ynorm, 0, y, ynorm, {}}, true);
 }
 
 PetscErrorCode Iteration::show(const char *kind, PetscInt basis, bool accepted)
 {
-  return journal_.showStep(snes_, kind, basis, residual_.plain, accepted, model_.preconditioner.aids.remark().c_str());
+  return journal_.showStep(snes_, kind, basis, shown_, accepted, model_.preconditioner.aids.remark().c_str());
 }
 
 } // namespace newtonpod

@@ -29,11 +29,12 @@ public:
 
   bool ended() const { return snes_.reason() != SNES_CONVERGED_ITERATING; }
   void end(SNESConvergedReason reason) { snes_.end(reason); }
-  // The residual in the norm that steps are judged by, and in the plain one, which the user sees and which is no
-  // larger.
+  // The residual in the norm that steps are judged by, and in the plain one, which is no larger. The
+  // host sees the second, unless the model has changed the residual.
   const Norm &norm() const { return norm_; }
   PetscReal residual() const { return residual_.weighted; }
   PetscReal plainResidual() const { return residual_.plain; }
+  PetscReal shownResidual() const { return shown_; }
   // To be called when the norm may have changed.
   PetscErrorCode remeasure();
   PetscReal firstResidual() const { return firstResidual_; }
@@ -43,7 +44,7 @@ public:
   // The longest step that the line search would allow.
   PetscReal longestStep() const { return search_.longestStep(); }
   // Whether the line search takes every step whole.
-  bool takesFullSteps() const { return search_.is("basic") || search_.is("none"); }
+  bool takesFullSteps() const { return search_.takesFullSteps(); }
   // The step length below which the default test reports convergence.
   PetscErrorCode stepTolerance(PetscReal &length) const;
 
@@ -95,7 +96,7 @@ public:
 private:
   PetscErrorCode prepareChecks();
   PetscErrorCode evaluate(Vec point, Lengths &lengths);
-  PetscErrorCode measure(Vec point, Lengths &lengths);
+  PetscErrorCode measure(Vec point, bool moved, Lengths &lengths);
   PetscErrorCode callUpdateHook();
   PetscErrorCode applyLineSearch(Vec step, bool &succeeded);
   PetscErrorCode publish(host::Progress progress, bool mayEnd);
@@ -111,6 +112,7 @@ private:
   BorrowedSetting<SNES, PetscBool> snesErrors_;
   BorrowedSetting<KSP, PetscBool> kspErrors_;
   Lengths residual_;
+  PetscReal shown_ = 0;         // the norm of the host's own residual, at the last point
   std::size_t normVersion_ = 0; // that it was measured in
   PetscReal firstResidual_ = 0;
   PetscInt reportedLinearIterations_ = 0;

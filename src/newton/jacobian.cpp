@@ -19,6 +19,13 @@ bool Jacobian::intact(host::Snes snes) const
          versions_[1] == MatrixVersion::of(snes.newtonSystem().preconditionerMatrix);
 }
 
+void Jacobian::adopt(host::Snes snes)
+{
+  versions_[0] = MatrixVersion::of(snes.jacobian());
+  versions_[1] = MatrixVersion::of(snes.newtonSystem().preconditionerMatrix);
+  age_ = 0;
+}
+
 PetscErrorCode Jacobian::evaluate(host::Snes snes, bool &valid)
 {
   const PetscInt residuals = snes.residualsEvaluated();
@@ -26,9 +33,8 @@ PetscErrorCode Jacobian::evaluate(host::Snes snes, bool &valid)
   residualsInside_ = snes.residualsEvaluated() - residuals;
   PetscCall(ensureVector(snes.solution(), point_));
   PetscCall(VecCopy(snes.solution(), point_));
-  versions_[0] = valid ? MatrixVersion::of(snes.jacobian()) : MatrixVersion();
-  versions_[1] = MatrixVersion::of(snes.newtonSystem().preconditionerMatrix);
-  age_ = 0;
+  adopt(snes);
+  if (!valid) forget();
   current_ = true;
   lag.due = false;
   return PETSC_SUCCESS;

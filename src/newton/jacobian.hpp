@@ -15,6 +15,8 @@ public:
   PetscErrorCode beginSolve(host::Snes snes);
   // The matrices hold something that this object did not put there.
   void forget() { versions_[0] = {}; }
+  // They hold the Jacobian of newtonls's last step.
+  void adopt(host::Snes snes);
   void iterateMoved() { current_ = false; }
 
   bool evaluatedHere() const { return current_; }

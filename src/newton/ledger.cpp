@@ -9,7 +9,8 @@ namespace
 struct Prices {
   double residual, jacobian;
 };
-constexpr std::array<Prices, 2> callbackPrices{{{3, 15}, {100, 150}}};
+enum { usual, cheapest, dearest };
+constexpr std::array<Prices, 3> callbackPrices{{{20, 60}, {3, 15}, {100, 130}}};
 
 // What PETSc's calls cost whatever the size, in a step and in the upkeep of a window.
 constexpr double fixedPerStep = 6e3, fixedPerWindow = 6e4;
@@ -35,10 +36,14 @@ double priceOf(const Tally &tally, const Cost &cost, Prices prices)
 
 } // namespace
 
+bool Ledger::affords() const
+{
+  return std::all_of(accounts_.begin(), accounts_.end(), [](const Account &account) { return account.affords(); });
+}
+
 bool Ledger::wantsSample() const
 {
-  constexpr int shortestGap = 8;
-  return sinceSample_ >= shortestGap && samples_ >= 1 - share_ && share_ > 0.5;
+  return !linear_ && sinceSample_ >= sampleGap_ && samples_ >= 1 - share_ && share_ > 0.6;
 }
 
 bool Ledger::affordsRepeat(bool needed) const
@@ -56,17 +61,18 @@ Tally Ledger::newtonFor(PetscInt iterations, const Tally &guess) const
 
 void Ledger::recordShortcuts(const Tally &spent, const Cost &ours, const Tally &plain, const Cost &host)
 {
-  if (!std::exchange(opened_, true)) accounts_[0].grant(unnoticed);
+  if (!std::exchange(opened_, true)) accounts_[cheapest].grant(unnoticed);
   double share = 0;
   for (std::size_t i = 0; i < accounts_.size(); ++i) {
     const double price = priceOf(spent, ours, callbackPrices[i]), rival = priceOf(plain, host, callbackPrices[i]);
     accounts_[i].recordShortcut(price, rival);
-    share = price / rival;
+    if (i == usual) share = price / rival;
   }
   share_ += (share - share_) / 4;
   samples_ += sampleShare * share;
   repeats_ += repeatShare * std::max(0.0, 1 - share);
   ++sinceSample_;
+  linear_ = plain.steps == 1;
 }
 
 void Ledger::recordNewton(const Tally &spent, const Cost &host)
@@ -74,10 +80,12 @@ void Ledger::recordNewton(const Tally &spent, const Cost &host)
   if (spent.steps == 0) return;
   iteration_ = {(spent.residuals - 1) / spent.steps, spent.jacobians / spent.steps, spent.builds / spent.steps,
                 spent.linearIterations / spent.steps};
+  if (sinceSample_ >= sampleGap_) sampleGap_ = std::min(2 * sampleGap_, 256);
   samples_ = sinceSample_ = 0;
   Tally watched = spent;
   watched.columns = 12;
-  affordsUpkeep_ = priceOf(watched, host, callbackPrices[0]) < 1.1 * priceOf(spent, host, callbackPrices[0]);
+  affordsUpkeep_ =
+      priceOf(watched, host, callbackPrices[cheapest]) < 1.1 * priceOf(spent, host, callbackPrices[cheapest]);
   for (std::size_t i = 0; i < accounts_.size(); ++i) accounts_[i].recordPlain(priceOf(spent, host, callbackPrices[i]));
 }
 

@@ -1,8 +1,8 @@
 // What the solves have cost, and what newtonls would have. While the shortcuts are behind, they step aside.
 //
-// No clock is read, so the price of a callback is not known. The books are therefore kept twice, once for callbacks
-// as cheap as they can be and once for dear ones, and the shortcuts must pay in both. The unit is that of
-// linear/cost.hpp.
+// No clock is read, so the price of a callback is not known. The books are therefore kept three times: for
+// usual callbacks, for the cheapest and for the dearest. The shortcuts must pay in all, with more patience at the two
+// extremes. The unit is that of linear/cost.hpp.
 #pragma once
 
 #include "linear/cost.hpp"
@@ -25,9 +25,9 @@ struct Tally {
 class Ledger
 {
 public:
-  bool affords() const { return accounts_[0].affords() && accounts_[1].affords(); }
-  // In solves of newtonls, by the prices that are less kind.
-  double balance() const { return std::min(accounts_[0].balance(), accounts_[1].balance()); }
+  bool affords() const;
+  // In solves of newtonls, at the usual prices.
+  double balance() const { return accounts_[0].balance(); }
   // Whether the upkeep of the window goes unnoticed beside a solve of newtonls.
   bool affordsUpkeep() const { return affordsUpkeep_; }
   // Whether newtonls should make the next solve, to show what it costs and how it converges.
@@ -43,13 +43,14 @@ public:
   void recordRepeat(bool needed);
 
 private:
-  std::array<Account, 2> accounts_;
+  std::array<Account, 3> accounts_{Account(1), Account(3), Account(3)};
   std::optional<Tally> iteration_; // of newtonls, in the last solve that it made
   // In solves of newtonls.
   double share_ = 1;   // what one with shortcuts has cost lately
   double samples_ = 0; // what may be spent on a sample
   double repeats_ = 2; // the same for repeats
-  int sinceSample_ = 0;
+  int sinceSample_ = 0, sampleGap_ = 8;
+  bool linear_ = false; // newtonls is taken to need one iteration, so it cannot be cheaper than it seems
   bool opened_ = false, repeatedBlindly_ = false, affordsUpkeep_ = true;
 };
 

@@ -15,6 +15,23 @@ void follow(Lag &lag, host::Turn turn)
 
 } // namespace
 
+PetscErrorCode Model::observe(Vec point, bool moved)
+{
+  PetscCall(constraints.observe(snes, point, moved));
+  return trim();
+}
+
+PetscErrorCode Model::trim()
+{
+  Mat matrix = snes.newtonSystem().preconditionerMatrix;
+  MatNullSpace nullSpace = valueOf(MatGetTransposeNullSpace, matrix);
+  trimmed_ = nullSpace;
+  if (!nullSpace) return PETSC_SUCCESS;
+  PetscCall(ensureVector(snes.residual(), work.solvable));
+  PetscCall(VecCopy(constraints.residual(snes), work.solvable));
+  return MatNullSpaceRemove(nullSpace, work.solvable);
+}
+
 LinearSystem Model::system() const
 {
   LinearSystem result = snes.newtonSystem();
@@ -41,6 +58,7 @@ PetscErrorCode Model::refresh(Health &health)
   if (!valid) health = Health::outOfDomain;
   else if (!host::isAssembled(snes.jacobian()) || !host::multiplies(snes.jacobian())) health = Health::unusable;
   else PetscCall(constraints.jacobianChanged(snes));
+  if (trimmed_) PetscCall(trim());
   // One iteration may see several Jacobians. In one where the user's lag comes up, each gets its own preconditioner.
   follow(preconditioner.lag, snes.preconditionerTurn());
   if (snes.callbackWantsPreconditioner()) preconditioner.lag.beginIteration(-2, true);

@@ -14,6 +14,7 @@ struct Workspace {
   OwnedVec step;     // y, of x - y
   OwnedVec trial;    // x - y
   OwnedVec residual; // F - J y
+  OwnedVec solvable; // F, less its part in the null space of the transpose
   OwnedVec wanted;   // a prediction, while it is fitted to a pre-check
 };
 
@@ -36,8 +37,11 @@ public:
   Preconditioner &preconditioner = linear.preconditioner;
   const Norm &norm;
 
-  // F, which the constraints may have completed, and J y = F.
-  Vec residual() const { return constraints.residual(snes); }
+  // Notes the SNES's residual, which is that of `point`, a new one if it has `moved`.
+  PetscErrorCode observe(Vec point, bool moved);
+  // That residual as Newton's step sees it: with the constraints in it, and without what no step can change, which
+  // KSPSolve() would leave out. The system is J y = that.
+  Vec residual() const { return trimmed_ ? static_cast<Vec>(work.solvable) : constraints.residual(snes); }
   LinearSystem system() const;
 
   // Notes whose turn it is to be renewed in this SNES iteration, under the user's lags.
@@ -59,8 +63,11 @@ public:
   PetscErrorCode solveLinear(PetscReal residual, const Work &solve);
 
 private:
+  PetscErrorCode trim();
+
   Journal &journal_;
   PetscInt linearSolves_ = 0;
+  bool trimmed_ = false;
 };
 
 } // namespace newtonpod

@@ -65,9 +65,8 @@ Explanation explain(Reason reason)
     return {"rounding kept some rows from falling as far as the others",
             "none is needed: newtonls would end there too"};
   case Reason::poorJacobian:
-    return {
-        "Newton's step left most of a small residual, so the window was emptied, and the third time newtonls took over",
-        "the Jacobian is inexact: check with -snes_test_jacobian"};
+    return {"Newton's step left most of a small residual, so the window was emptied",
+            "the Jacobian is inexact: check with -snes_test_jacobian"};
   case Reason::guessConverged:
     return {"the guess met the tolerance, and an iteration was forced",
             "leave out -snes_force_iteration, or lower -snes_atol"};
@@ -99,6 +98,8 @@ Explanation explain(Reason reason)
   case Reason::failed:
     return {"the solve failed, and newtonls started again",
             "take shorter time or load steps, or try -snes_newtonpod_jacobian fresh"};
+  case Reason::noRoom:
+    return {"there was no memory for the work vectors", "allow the process more memory, or use more ranks"};
   case Reason::behind:
     return {"they had cost more than newtonls would have", "none is needed: they are tried again, ever more rarely"};
   case Reason::sample:

@@ -41,6 +41,7 @@ enum class Reason {
   unexplainedStep,
   failed,
   // They were set aside.
+  noRoom,
   behind,
   sample,
   countInDoubt,

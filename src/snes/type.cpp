@@ -1,7 +1,10 @@
 // The SNES type: what every solve does around either algorithm.
+#include "host/matrix.hpp"
+#include "host/pc.hpp"
 #include "snes/plain.hpp"
 #include "snes/solver.hpp"
 #include "support/package.hpp"
+#include "support/room.hpp"
 
 namespace newtonpod::snes
 {
@@ -25,6 +28,15 @@ PetscErrorCode warnOfMemory(SNES snes, PetscInt solve)
       "keeps state.\n  newtonls takes over, but the solves so far may differ from its own. Change state "
       "between solves only,\n  or use -snes_type newtonls, with -ksp_type newtonpod if you like.\n",
       solve);
+}
+
+// For the work vectors. The window asks for its own.
+PetscErrorCode haveRoom(host::Snes snes, bool &result)
+{
+  PetscInt vectors = 1;
+  PetscCall(limitToRoom(snes.solution(), vectors));
+  result = vectors > 0;
+  return result ? PETSC_SUCCESS : noteShortage(commOf<SNES>(snes), "newtonls makes the solves");
 }
 
 } // namespace
@@ -53,6 +65,9 @@ PetscErrorCode Solver::solveWithHistory(host::Snes snes)
 {
   Books &books = known_->books;
   const bool booked = !settings.paper(), behind = booked && !books.ledger.affords();
+  bool roomy = work_.guess;
+  if (!roomy) PetscCall(haveRoom(snes, roomy));
+  if (!roomy) return solvePlainly(snes, Reason::noRoom);
   if (behind && !books.ledger.affordsUpkeep()) return standAside(snes);
 
   Attempt attempt;
@@ -87,7 +102,14 @@ PetscErrorCode Solver::standAside(host::Snes snes)
 PetscErrorCode Solver::solveWatched(host::Snes snes)
 {
   known_->books.beginNewton(snes, journal);
-  return leaveToPetsc(snes, false, &known_->books.count);
+  PetscCall(leaveToPetsc(snes, false, &known_->books.count));
+  // A residual callback that writes to the matrices has outdated the preconditioner too.
+  const bool leftSystem = snes.reason() > 0 && snes.iterations() > 0 && snes.jacobianTurn().lag == 1 &&
+                          host::preconditionerIsFresh(snes.newtonSystem()) && host::isAssembled(snes.jacobian()) &&
+                          host::multiplies(snes.jacobian()) && !settings.paper();
+  if (leftSystem) known_->jacobian.adopt(snes);
+  if (leftSystem) known_->linear.preconditioner.renewed();
+  return PETSC_SUCCESS;
 }
 
 PetscErrorCode Solver::prepare(host::Snes snes)

@@ -12,6 +12,9 @@ namespace newtonpod
 class Account
 {
 public:
+  // `advance` is what a young window may lose, in plain solves.
+  explicit Account(double advance) : advance_(advance) {}
+
   bool affords() const { return !overdrawn_ || balance_ >= stake * plain_; }
   // In plain solves.
   double balance() const { return plain_ > 0 ? balance_ / plain_ : 0; }
@@ -35,17 +38,17 @@ public:
   }
 
 private:
-  // In plain solves: what a young window may lose, what a new trial starts with, and what old savings may cover.
-  static constexpr double advance = 1, stake = 0.5, reserve = 8;
+  // In plain solves: what a new trial starts with, and what old savings may cover.
+  static constexpr double stake = 0.5, reserve = 8;
   static constexpr double firstIncome = 0.03;
 
   void note(double plain)
   {
-    if (plain_ == 0) balance_ += advance * plain;
+    if (plain_ == 0) balance_ += advance_ * plain;
     plain_ = plain_ == 0 ? plain : plain_ + (plain - plain_) / 8;
   }
 
-  double balance_ = 0, income_ = firstIncome;
+  double advance_, balance_ = 0, income_ = firstIncome;
   double plain_ = 0; // the cost of a plain solve lately
   bool overdrawn_ = false, failedBefore_ = false;
 };
