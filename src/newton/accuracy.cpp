@@ -19,11 +19,13 @@ constexpr PetscReal negligibleReduction = 50 * PETSC_MACHINE_EPSILON, noReductio
 constexpr PetscReal caution = 3, aimCaution = 4;
 
 // Errors add up along a run, and where nothing damps them they also grow with the distance travelled since. So once a
-// field has travelled a few times its own size, each solve may leave less, and the sum of all stays bounded.
-PetscReal shareOfRun(PetscReal laps)
+// field has travelled a few times its own size, each solve may leave less, and the sum of all stays bounded. The first
+// errors grow most, so a run that is known to be long starts with less.
+PetscReal shareOfRun(PetscReal laps, PetscReal steps)
 {
-  constexpr PetscReal freeLaps = 2, smallestShare = 1e-4;
-  return laps > freeLaps ? std::max(smallestShare, PetscPowRealInt(freeLaps / laps, 3)) : 1;
+  constexpr PetscReal freeLaps = 2, freeSteps = 500, smallestShare = 1e-4;
+  const PetscReal length = std::max<PetscReal>({1, laps / freeLaps, steps / freeSteps});
+  return std::max(smallestShare, 1 / (length * length));
 }
 
 bool isReadable(Mat matrix)
@@ -49,8 +51,16 @@ Probe probeOf(Iteration &iteration)
 
 } // namespace
 
-PetscErrorCode Accuracy::prepare(Vec model, bool weighted)
+void Accuracy::forgetSizes()
 {
+  if (!scales_.known()) return;
+  earlierLaps_ += scales_.laps();
+  scales_ = {};
+}
+
+PetscErrorCode Accuracy::prepare(Vec model, bool weighted, PetscReal runLength)
+{
+  runLength_ = runLength;
   weighted_ = weighted;
   if (!weighted) scales_ = {};
   else PetscCall(scales_.beginSolve(model));
@@ -107,7 +117,7 @@ PetscErrorCode Accuracy::setAim(Iteration &iteration)
   if (byStepLength_ && amplification_ > 0) target_ = std::max(target_, stepTolerance_ / (aimCaution * amplification_));
   reduction_ = (usersTarget < noReduction * firstResidual_ ? target_ : usersTarget) / firstResidual_;
 
-  const PetscReal share = std::min(tightening_, shareOfRun(scales_.laps()));
+  const PetscReal share = std::min(tightening_, shareOfRun(earlierLaps_ + scales_.laps(), runLength_));
   const PetscReal wanted = std::min(stepError_.aim(target_), share * target_);
   aim_ = std::min(target_, std::max(wanted, 2 * rounding()));
   PetscCall(balance_.update(scales_, iteration.snes().residual(), {aim_, share * reduction_}));

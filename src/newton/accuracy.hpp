@@ -23,8 +23,11 @@ public:
   const Norm &norm() const { return balance_.norm(); }
 
   // Around every solve, whoever makes it. Unless `weighted`, the norm stays plain. `window` gets the sizes too.
-  PetscErrorCode prepare(Vec model, bool weighted);
+  // `runLength` is the number of time steps in the whole run, or 0 if that is not known.
+  PetscErrorCode prepare(Vec model, bool weighted, PetscReal runLength);
   PetscErrorCode learnSizes(host::Snes snes, Vec guess, Window *window);
+  // For a solve that goes unobserved.
+  void forgetSizes();
 
   // Around a solve of the adaptive algorithm. `overlap` compares the residual of the guess with that of the last one.
   PetscErrorCode beginSolve(Iteration &iteration, PetscReal &overlap);
@@ -80,6 +83,7 @@ private:
   PetscReal amplification_ = 0; // the largest |y| / |F| of recent full steps
   PetscReal tightening_ = 1;    // from spot checks
   PetscReal reduction_ = 0;     // that the user asks of this solve
+  PetscReal earlierLaps_ = 0, runLength_ = 0;
   PetscReal firstResidual_ = 0, target_ = 0, aim_ = 0;
 };
 

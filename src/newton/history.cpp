@@ -10,6 +10,11 @@ namespace
 // The residual of the guess may differ from the last one by this factor.
 constexpr PetscReal largestJump = 5;
 
+bool controlsError(TS ts)
+{
+  return hasAnyType(valueOf(TSGetAdapt, ts), {TSADAPTBASIC, TSADAPTDSP, TSADAPTGLEE, TSADAPTCFL});
+}
+
 } // namespace
 
 PetscErrorCode formIncrement(Vec solution, Vec guess)
@@ -57,6 +62,8 @@ PetscErrorCode History::lookAhead(TS ts)
   const PetscReal left = std::min<PetscReal>(end.second - step, (end.first - now_.start) / now_.length);
   if (end != *end_ || !(left > 0)) end_ = {0, -1};
   stepsLeft_ = end == *end_ ? left : PETSC_MAX_REAL;
+  // A TS that is given no end has limits beyond any run.
+  runLength_ = stepsLeft_ < PETSC_MAX_INT / 4 && !controlsError(ts) ? step + stepsLeft_ : 0;
   return PETSC_SUCCESS;
 }
 
@@ -70,8 +77,8 @@ PetscErrorCode History::beginSolve(TS ts)
     PetscCall(lookAhead(ts));
   }
   stepSizeChanged_ = PetscAbsReal(now_.length - last.length) > 1e-3 * PetscAbsReal(last.length);
-  hostChangedStep_ = ts && stepSizeChanged_ && solves_ > 2 && now_.start != last.start && stepsLeft_ > 3 &&
-                     !hasAnyType(valueOf(TSGetAdapt, ts), {TSADAPTBASIC, TSADAPTDSP, TSADAPTGLEE, TSADAPTCFL});
+  hostChangedStep_ =
+      ts && stepSizeChanged_ && solves_ > 2 && now_.start != last.start && stepsLeft_ > 3 && !controlsError(ts);
   if (now_.start == last.start && now_.length == last.length) now_.stage = last.stage + 1;
   // TS does not tell its SNES when it throws a step away. Time has then not moved past that step's start.
   if (now_.stage == 0)

@@ -36,6 +36,8 @@ public:
 
   // The time steps that remain at the current step size, or PETSC_MAX_REAL if the end of the run is not known.
   PetscReal stepsLeft() const { return stepsLeft_; }
+  // The time steps of the whole run, or 0 if that is not known or is up to an error control.
+  PetscReal runLength() const { return runLength_; }
 
   // Adds a vector that says nothing about the course of the solution in time.
   PetscErrorCode addDirection(Vec direction);
@@ -70,7 +72,7 @@ private:
   std::deque<Moment> moments_; // one for each snapshot, newest first
   Moment now_;
   PetscInt solves_ = 0;
-  PetscReal stepsLeft_ = PETSC_MAX_REAL;
+  PetscReal stepsLeft_ = PETSC_MAX_REAL, runLength_ = 0;
   std::optional<std::pair<PetscReal, PetscInt>> end_; // the final time and step that the TS first had
   bool stepSizeChanged_ = false, hostChangedStep_ = false, spoilt_ = false;
 };

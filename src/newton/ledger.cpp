@@ -10,7 +10,7 @@ struct Prices {
   double residual, jacobian;
 };
 enum { usual, cheapest, dearest };
-constexpr std::array<Prices, 3> callbackPrices{{{20, 60}, {3, 15}, {100, 130}}};
+constexpr std::array<Prices, 3> callbackPrices{{{20, 60}, {3, 15}, {100, 150}}};
 
 // What PETSc's calls cost whatever the size, in a step and in the upkeep of a window.
 constexpr double fixedPerStep = 6e3, fixedPerWindow = 6e4;

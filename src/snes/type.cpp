@@ -94,6 +94,7 @@ PetscErrorCode Solver::standAside(host::Snes snes)
 {
   known_->books.beginNewton(snes, journal);
   history().spoil();
+  known_->accuracy.forgetSizes();
   PetscCall(solvePlainly(snes, Reason::behind));
   if (snes.reason() > 0) known_->books.endUnwatched(snes, journal, known_->linear.preconditioner);
   return PETSC_SUCCESS;
@@ -122,8 +123,8 @@ PetscErrorCode Solver::prepare(host::Snes snes)
   PetscCall(VecCopy(x, work_.guess));
   PetscCall(known_->jacobian.beginSolve(snes));
   PetscCall(history().prepare(x, settings));
-  PetscCall(known_->accuracy.prepare(x, settings.guarded()));
   PetscCall(history().beginSolve(snes.stepper()));
+  PetscCall(known_->accuracy.prepare(x, settings.guarded(), history().runLength()));
   if (history().stepSizeChanged()) known_->jacobian.forget();
   const bool first = settings.states() && history().earlierSolves() == 0;
   return first ? history().addDirection(x) : PETSC_SUCCESS;
