@@ -129,12 +129,13 @@ TEST_F(ManyRanks, TheNormOfWhatIsLeftHasItsDigitsHoweverSmallItIs)
   for (int digits = 0; digits < 16; ++digits) {
     const OwnedVec b = distributed(randomEntries(size, 1));
     OK(VecScale(b, std::pow(0.1, digits)));
+    const PetscReal noise = normOf(b);
     OK(MatMultAdd(matrix, wave(3), b, b));
     Coefficients weights;
     PetscReal norm = normOf(b);
     OK(projection.reduce(b, weights, residual, norm));
     EXPECT_NEAR(norm, normOf(residual), 1e-3 * norm) << digits;
-    EXPECT_LE(norm, 30 * std::pow(0.1, digits) + 1e-12) << digits;
+    EXPECT_LE(norm, noise + 1e-12) << digits;
   }
 }
 
