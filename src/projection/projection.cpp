@@ -102,8 +102,8 @@ PetscErrorCode Projection::project(Vec b, Coefficients &products, PetscScalar &s
                                           {gram.column(summed), (count - summed) * count},
                                           {galerkin.data(), complete ? 0 : galerkin.rows() * count}}));
   if (std::exchange(complete, true)) return PETSC_SUCCESS;
-  for (; summed < count; ++summed)
-    for (PetscInt i = 0; i < summed; ++i) gram(summed, i) = PetscConj(gram(i, summed));
+  for (PetscInt j = std::exchange(summed, count); j < count; ++j)
+    for (PetscInt i = 0; i < j; ++i) gram(j, i) = PetscConj(gram(i, j));
   if (!method_.galerkin) leastSquares.factor(method_.modesOnly ? gram.congruence(modes_) : gram);
   else if (method_.modesOnly) galerkin = galerkin.congruence(modes_);
   return PETSC_SUCCESS;
