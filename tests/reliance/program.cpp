@@ -15,7 +15,10 @@ SNESConvergedReason Program::step(PetscReal size)
 {
   const Owned<Vec> before = harness::copyOf(system.x);
   system.beginStep(time + size, size);
+  // The default handler would abort on all ranks but the first, and end the other tests too.
+  ok(PetscPushErrorHandler(PetscReturnErrorHandler, nullptr));
   const PetscErrorCode error = SNESSolve(snes, nullptr, system.x);
+  ok(PetscPopErrorHandler());
   ok(error);
   if (error != harness::success) return SNES_DIVERGED_INNER;
   const SNESConvergedReason reason = get(SNESGetConvergedReason, snes);
