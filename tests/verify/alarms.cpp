@@ -5,6 +5,8 @@
 
 #include "harness/dice.hpp"
 
+#include <algorithm>
+#include <cmath>
 #include <cstdlib>
 
 namespace promise
@@ -141,6 +143,64 @@ TEST(Verification, RaisesNoAlarmOnFieldsThatAreZeroOrNoise)
     EXPECT_TRUE(result.says("verdict: the answers agree")) << result.report;
     EXPECT_LT(result.difference(), 1e-6);
   }
+}
+
+// A solvent, its vapour and a deposit in each cell of a tube. The vapour follows a level that falls from that of the
+// solvent to `floor` times it, and the tie between the two goes with it. Then the deposit starts to form.
+Model condensation(PetscReal floor)
+{
+  constexpr int cells = 24;
+  const auto equations = [floor](const State &state, Equations &out) {
+    const PetscReal cold = std::clamp((state.time - 20) / 20, PetscReal{0}, PetscReal{1});
+    for (int solvent = 0; solvent < 3 * cells; solvent += 3) {
+      const int vapour = solvent + 1;
+      const int deposit = solvent + 2;
+      const PetscReal rise = 5 * std::pow(floor, cold) * (1 + std::sin(state.time / 7 + solvent / 20.0) / 4);
+      const PetscReal boiling = rise * state.x[solvent] - 5 * state.x[vapour];
+      const PetscReal sticking = state.time > 45 ? 0.05 : 0;
+      out.add(solvent, boiling, {{solvent, rise}, {vapour, -5}});
+      out.add(vapour, sticking * state.x[vapour] - boiling, {{solvent, -rise}, {vapour, 5 + sticking}});
+      out.add(deposit, -sticking * state.x[vapour], {{vapour, -sticking}});
+    }
+    for (int i = 0; i < 3 * cells; ++i) {
+      out.add(i, state.rate[i], {{i, state.shift}});
+      for (const int j : {i - 3, i + 3})
+        if (j >= 0 && j < 3 * cells) out.add(i, (state.x[i] - state.x[j]) / 2, {{i, 0.5}, {j, -0.5}});
+    }
+  };
+  Values start(std::size_t{3} * cells);
+  for (int i = 0; i < 3 * cells; ++i) start[i] = i % 3 == 2 ? 0 : 2 + std::sin(i / 15.0);
+  return {3, start, 90, 1, equations};
+}
+
+// Each run's own error decides whether it must be flagged, so this holds however good the safeguards are.
+TEST(Verification, TraceThatWasOnceLarge)
+{
+  const Model model = condensation(1e-13);
+  const Outcome exact = reference(model);
+  const auto vapourError = [&](const Outcome &run) {
+    PetscReal error = 0;
+    for (std::size_t step = 0; step < run.path.size(); ++step)
+      for (std::size_t i = 1; i < model.start.size(); i += 3)
+        error = std::max(error, std::abs(run.path[step][i] / exact.path[step][i] - 1));
+    return error;
+  };
+  const std::string direct =
+      "-snes_stol 0 -pc_factor_zeropivot 0 -redundant_pc_factor_zeropivot 0" + harness::directSolver();
+  for (const PetscReal unit : {1e-6, 1.0, 30.0, 1e6})
+    for (const PetscReal weight : {1.0, 1e-3}) {
+      SCOPED_TRACE(testing::Message() << "the vapour times " << unit << ", its equation times " << weight);
+      Presentation shown;
+      shown.unknownFactors = {1, unit, 1};
+      shown.equationFactors = {1, weight, 1};
+      for (const std::string &guards : {unguarded, std::string()}) {
+        const Verified result = verified(model, direct + guards, shown);
+        const PetscReal error = vapourError(result.outcome);
+        EXPECT_TRUE(error > 1e-4 || guards.empty()) << "the model no longer defeats the plain norm";
+        EXPECT_TRUE(error < 1e-4 || result.says("verdict: the answers DIFFER")) << error << result.report;
+        EXPECT_TRUE(error > 1e-7 || result.says("verdict: the answers agree")) << error << result.report;
+      }
+    }
 }
 
 } // namespace

@@ -63,27 +63,21 @@ PetscErrorCode Findings::printAll()
   return PETSC_SUCCESS;
 }
 
-void Findings::noteComparison(const std::vector<std::string> &names, const Comparison &comparison)
+void Findings::noteComparison(PetscInt solve, const std::vector<std::string> &names, const Comparison &comparison)
 {
   for (std::size_t i = 0; i < names.size(); ++i) {
     const auto known = std::find_if(fields.begin(), fields.end(),
                                     [&](const Field &field) { return field.number == i && field.name == names[i]; });
     Field &field = known == fields.end() ? fields.emplace_back(Field{i, names[i]}) : *known;
-    field.difference = std::max(field.settled, comparison.differences[i]);
+    field.difference = std::max(field.difference, comparison.differences[i]);
   }
   ++compared_;
-  worstSolve_ = settledWorstSolve_ > 0 ? settledWorstSolve_ : comparison.worstSolve;
-  rivalError_ = std::max(settledRivalError_, comparison.rivalError);
+  if (comparison.excess > excess_) worstSolve_ = solve;
+  excess_ = std::max(excess_, comparison.excess);
+  rivalError_ = std::max(rivalError_, comparison.rivalError);
   totals.fields = static_cast<PetscInt>(fields.size());
   totals.largest_difference = 0;
   for (const Field &field : fields) totals.largest_difference = std::max(totals.largest_difference, field.difference);
-}
-
-void Findings::settle()
-{
-  for (Field &field : fields) field.settled = field.difference;
-  settledWorstSolve_ = worstSolve_;
-  settledRivalError_ = rivalError_;
 }
 
 PetscErrorCode Findings::print() const

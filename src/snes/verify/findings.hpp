@@ -19,7 +19,7 @@ public:
   struct Field {
     std::size_t number; // two may have one name
     std::string name;
-    PetscReal difference = 0, settled = 0;
+    PetscReal difference = 0;
   };
 
   // The verified solves.
@@ -39,10 +39,8 @@ public:
 
   // From now on there is something to report on this solver.
   PetscErrorCode open(SNES snes);
-  // Both sides have converged once more. The figures are those of all solves since the last settle(), measured anew.
-  void noteComparison(const std::vector<std::string> &names, const Comparison &comparison);
-  // Makes the figures so far final.
-  void settle();
+  // Both sides have converged in the solve with this number.
+  void noteComparison(PetscInt solve, const std::vector<std::string> &names, const Comparison &comparison);
 
 private:
   static PetscErrorCode printAll();
@@ -53,8 +51,8 @@ private:
 
   std::string prefix_;
   PetscInt compared_ = 0;
-  PetscReal rivalError_ = 0, settledRivalError_ = 0;
-  PetscInt worstSolve_ = 0, settledWorstSolve_ = 0; // beyond the promise, or 0
+  PetscReal rivalError_ = 0, excess_ = 1;
+  PetscInt worstSolve_ = 0; // the one that went furthest beyond the promise, or 0 if none did
 };
 
 } // namespace newtonpod::snes

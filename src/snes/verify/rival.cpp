@@ -107,7 +107,8 @@ PetscErrorCode measureWork(host::Snes snes, const Journal &journal, const Work &
 PetscErrorCode Rival::solve(host::Snes snes, Vec jacobianPoint, RivalResult &result, const Work &inspect)
 {
   const Untrapped untrapped;
-  OwnedVec guess, residual, update; // a host may have supplied the residual, and a KSP may start from the update
+  OwnedVec &guess = result.guess;
+  OwnedVec residual, update; // a host may have supplied the residual, and a KSP may start from the update
   Memory memory;
   PetscCall(copyOf(snes.solution(), guess));
   PetscCall(copyOf(snes.residual(), residual));

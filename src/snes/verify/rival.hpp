@@ -15,7 +15,7 @@ PetscErrorCode measureWork(host::Snes snes, const Journal &journal, const Work &
 struct RivalResult {
   SNESNewtonPODWork work{};
   bool converged = false;
-  OwnedVec solution;
+  OwnedVec guess, solution;
   OwnedVec error;          // Newton's next step from there, or zero if there is none
   PetscReal reduction = 0; // of the residual, as the relative and absolute tolerances ask for it
   bool leftMemory = false; // the callbacks now give another residual at the guess

@@ -30,7 +30,7 @@ PetscErrorCode Verifier::watch(host::Snes snes, Journal &journal, bool plain, co
   return snes.reason() > 0 ? yardstick_.observe(snes.solution()) : PETSC_SUCCESS;
 }
 
-// The sizes and gaps stay, since some hosts reset between any two solves.
+// The yardstick stays, since some hosts reset between any two solves.
 void Verifier::reset(Journal &journal)
 {
   rival_ = {};
@@ -41,22 +41,13 @@ PetscErrorCode Verifier::start(host::Snes snes, Journal &journal)
 {
   PetscCall(findings_.open(snes));
   PetscCall(VecDuplicate(snes.solution(), journal.jacobianPoint.put()));
-  PetscCall(VecCopy(snes.solution(), journal.jacobianPoint));
-  const PetscInt length = valueOf(VecGetLocalSize, snes.solution());
-  int resized = std::exchange(length_, length) != length;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &resized, 1, MPI_INT, MPI_MAX, commOf<SNES>(snes)));
-  if (!resized) return PETSC_SUCCESS;
-  findings_.settle();
-  yardstick_ = {};
-  gaps_ = {};
-  return PETSC_SUCCESS;
+  return VecCopy(snes.solution(), journal.jacobianPoint);
 }
 
 PetscErrorCode Verifier::runRival(host::Snes snes, Vec jacobianPoint, RivalResult &result)
 {
   const LoggedEvent event(events.verify);
-  return rival_.solve(snes, jacobianPoint, result,
-                      [&] { return yardstick_.calibrate(snes, result.solution, result.error); });
+  return rival_.solve(snes, jacobianPoint, result, [&] { return yardstick_.calibrate(snes, result); });
 }
 
 PetscErrorCode Verifier::record(host::Snes snes, const RivalResult &result, PetscInt number)
@@ -72,9 +63,8 @@ PetscErrorCode Verifier::record(host::Snes snes, const RivalResult &result, Pets
   Fields fields;
   Comparison comparison;
   PetscCall(findFields(snes, fields));
-  PetscCall(gaps_.add(snes, result, yardstick_, number));
-  PetscCall(gaps_.measure(commOf<SNES>(snes), yardstick_, fields, comparison));
-  findings_.noteComparison(fields.names, comparison);
+  PetscCall(compare(snes, result, yardstick_, fields, comparison));
+  findings_.noteComparison(number, fields.names, comparison);
   return PETSC_SUCCESS;
 }
 

@@ -25,8 +25,6 @@ private:
 
   Rival rival_;
   Yardstick yardstick_;
-  Gaps gaps_;
-  PetscInt length_ = -1; // of this rank's part of the unknowns that those two are about
   Findings findings_;
 };
 

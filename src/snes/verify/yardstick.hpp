@@ -1,16 +1,18 @@
-// The size against which the difference in each unknown is measured. It changes with that unknown's unit, and no other.
+// The size against which the difference in each unknown is measured, in one solve.
 //
-// An unknown's size is the largest value that its group (scale/labels.hpp) has had so far. That fails for a group that
-// is zero but for noise. So each group also has a weight in the equations,
+// It owes nothing to the sizes and groups by which the solver judges itself, and it remembers only the last solution.
+// So what an unknown was once as large as, or tied to, does not count.
 //
-//   reach = min over its unknowns j and all rows i of  max_k(|J_ik| size_k) / |J_ij|,
+// An unknown's size is the largest value of its peers in the last solution, the guess and the new solution. Its peers
+// are the same quantity in other places: a component of a DMDA, or else what yardstick.cpp reads from the Jacobian.
+// That fails for peers that are zero but for noise, and for an unknown with no peer that crosses zero. Those have the
+// size at which they would matter in some equation,
 //
-// which is how large it would have to be to matter in some row. A group whose value newtonls cannot tell from zero is
-// measured against its reach, and any other against 1/1000 of that at least.
+//   reach = min over the peers j and all rows i of  max_k(|J_ik| size_k) / |J_ij|.
 #pragma once
 
-#include "host/snes.hpp"
 #include "scale/entries.hpp"
+#include "snes/verify/rival.hpp"
 
 namespace newtonpod::snes
 {
@@ -18,19 +20,18 @@ namespace newtonpod::snes
 class Yardstick
 {
 public:
-  // Notes the values of a solution.
+  // Call it after each solve that has converged.
   PetscErrorCode observe(Vec solution);
-  // `error` is the estimate for newtonls's `solution`, whose Jacobian the SNES holds.
-  PetscErrorCode calibrate(host::Snes snes, Vec solution, Vec error);
+  // The SNES must hold the Jacobian of the rival's solution.
+  PetscErrorCode calibrate(host::Snes snes, const RivalResult &rival);
 
   // For a local unknown: a gap as a share of its size, or 0 if it has none.
   PetscReal relative(PetscInt unknown, PetscReal gap) const { return sizes_[unknown] > 0 ? gap / sizes_[unknown] : 0; }
-  // The largest error of newtonls in its group.
+  // The largest error of newtonls among its peers.
   PetscReal rivalError(PetscInt unknown) const { return errors_[unknown]; }
 
 private:
-  Reals peaks_, sizes_, errors_;
-  Reals certain_; // the size when newtonls could last tell the group from zero
+  Reals last_, sizes_, errors_;
 };
 
 } // namespace newtonpod::snes
