@@ -4,6 +4,7 @@
 
 #include <petscdmda.h>
 
+#include <algorithm>
 #include <array>
 
 using namespace harness;
@@ -163,6 +164,44 @@ TEST(Verify, LeavesTheMatrixToACallbackThatOnlyUpdatesIt)
     EXPECT_LT(error, 1e-10);
   });
   EXPECT_EQ(linesWith(report, "in 2 solves .* could not be put back"), 1) << report;
+}
+
+TEST(Verify, AsksNothingOfAShellThatHasNoProduct)
+{
+  const Problem problem;
+  Owned<Mat> shell;
+  const auto customise = [&](Solver &solver) {
+    const PetscInt rows = get(VecGetLocalSize, solver.x);
+    ok(MatCreateShell(PETSC_COMM_WORLD, rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, nullptr, shell.out()));
+    ok(SNESSetJacobian(solver.snes, solver.matrix, shell, Solver::formJacobian, &solver));
+  };
+  Solver solver(problem, verifying + "1 -pc_type none -snes_newtonpod_safeguards false", customise);
+  solver.march();
+  EXPECT_EQ(verificationOf(solver.snes).solves, sequenceLength);
+  EXPECT_LT(verificationOf(solver.snes).largest_difference, 100 * tolerance);
+}
+
+// The first call is verification's own, and the second is that of newtonls.
+TEST(Verify, StartsBothSolversFromTheGuessThoughTheResidualWritesToIt)
+{
+  const Problem problem;
+  Solver solver(problem, verifying + "1" + directSolver());
+  std::vector<PetscReal> firstPoints;
+  solver.afterResidual = [&](Vec point, Vec) {
+    if (solver.residualCalls > 2) return;
+    firstPoints.push_back(range(point).second);
+    const PetscScalar *entries = nullptr;
+    ok(VecGetArrayRead(point, &entries));
+    auto *writable = const_cast<PetscScalar *>(entries); // NOLINT(cppcoreguidelines-pro-type-const-cast)
+    if (solver.residualCalls == 1) std::fill_n(writable, get(VecGetLocalSize, point), 1e3);
+    ok(VecRestoreArrayRead(point, &entries));
+  };
+  solver.onIteration([&](PetscInt iteration, PetscReal) {
+    if (iteration == 0) firstPoints.push_back(range(solver.x).second);
+  });
+  solver.march(1);
+  EXPECT_EQ(firstPoints, std::vector<PetscReal>(3, 1));
+  EXPECT_LT(verificationOf(solver.snes).largest_difference, tolerance);
 }
 
 TEST(Verify, ReportsOnceAndOnlyIfAsked)

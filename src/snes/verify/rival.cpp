@@ -20,12 +20,18 @@ PetscErrorCode normOf(Vec vector, PetscReal &norm)
   return VecNorm(vector, NORM_2, &norm);
 }
 
+// The callback may write to its x, so it gets a new copy each time.
+PetscErrorCode evaluate(host::Snes snes, Vec point)
+{
+  PetscCall(VecCopy(point, snes.solution()));
+  return snes.computeResidual(snes.solution());
+}
+
 // A Jacobian's callback may count on a residual at the same point having come before it.
 PetscErrorCode linearise(host::Snes snes, Vec point)
 {
   bool valid = false;
-  PetscCall(VecCopy(point, snes.solution()));
-  PetscCall(snes.computeResidual(snes.solution()));
+  PetscCall(evaluate(snes, point));
   return snes.computeJacobian(valid);
 }
 
@@ -43,7 +49,7 @@ PetscErrorCode solveByNewton(host::Snes snes, RivalResult &result)
 PetscErrorCode estimateError(host::Snes snes, RivalResult &result)
 {
   PetscCall(linearise(snes, result.solution));
-  PetscCall(snes.computeResidual(snes.solution()));
+  PetscCall(evaluate(snes, result.solution));
   const LinearSystem system = snes.newtonSystem();
   PetscReal residual = 0, length = 0;
   PetscCall(VecDuplicate(snes.solution(), result.error.put()));
@@ -77,8 +83,7 @@ public:
   PetscErrorCode changed(host::Snes snes, Vec guess, bool &result) const
   {
     PetscReal change = 0;
-    PetscCall(VecCopy(guess, snes.solution()));
-    PetscCall(snes.computeResidual(snes.solution()));
+    PetscCall(evaluate(snes, guess));
     PetscCall(VecAXPY(snes.residual(), -1, residual_));
     PetscCall(normOf(snes.residual(), change));
     result = change > unnoticed_;
@@ -114,6 +119,7 @@ PetscErrorCode Rival::solve(host::Snes snes, Vec jacobianPoint, RivalResult &res
   PetscCall(copyOf(snes.residual(), residual));
   PetscCall(copyOf(snes.update(), update));
   PetscCall(host::rehearse(snes, [&] { return memory.note(snes, result.reduction); }));
+  PetscCall(VecCopy(guess, snes.solution()));
   PetscCall(kept_.setAside(snes));
 
   const PetscErrorCode code = host::rehearse(snes, [&]() -> PetscErrorCode {
