@@ -26,8 +26,9 @@ PetscErrorCode addField(host::Snes snes, const char *name, IS unknowns, Fields &
   for (PetscInt k = 0; k < count; ++k)
     if (indices[k] >= first && indices[k] < end)
       fields.ofUnknown[indices[k] - first] = static_cast<PetscInt>(fields.names.size());
+  PetscCall(ISRestoreIndices(unknowns, &indices));
   addName(fields, name);
-  return ISRestoreIndices(unknowns, &indices);
+  return PETSC_SUCCESS;
 }
 
 void interleave(Fields &fields)
@@ -49,19 +50,34 @@ PetscErrorCode fromGrid(host::Snes snes, Fields &fields)
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode fromOtherDM(host::Snes snes, Fields &fields)
-{
+// What DMCreateFieldIS() hands over.
+struct FieldSets {
   PetscInt count = 0;
   char **names = nullptr;
   IS *sets = nullptr;
-  PetscCall(DMCreateFieldIS(valueOf(SNESGetDM, snes), &count, &names, &sets));
-  for (PetscInt field = 0; field < count; ++field) {
-    if (count > 1) PetscCall(addField(snes, names ? names[field] : nullptr, sets[field], fields));
-    PetscCall(ISDestroy(&sets[field]));
-    if (names) PetscCall(PetscFree(names[field]));
+
+  FieldSets() = default;
+  FieldSets(const FieldSets &) = delete;
+  FieldSets &operator=(const FieldSets &) = delete;
+  ~FieldSets()
+  {
+    for (PetscInt field = 0; field < count; ++field) {
+      if (sets) (void)ISDestroy(&sets[field]);
+      if (names) (void)PetscFree(names[field]);
+    }
+    (void)PetscFree(names);
+    (void)PetscFree(sets);
   }
-  PetscCall(PetscFree(names));
-  return PetscFree(sets);
+};
+
+PetscErrorCode fromOtherDM(host::Snes snes, Fields &fields)
+{
+  FieldSets given;
+  PetscCall(DMCreateFieldIS(valueOf(SNESGetDM, snes), &given.count, &given.names, &given.sets));
+  if (given.count <= 1) return PETSC_SUCCESS;
+  for (PetscInt field = 0; field < given.count; ++field)
+    PetscCall(addField(snes, given.names ? given.names[field] : nullptr, given.sets[field], fields));
+  return PETSC_SUCCESS;
 }
 
 // A split's name can be had only from the prefix of its solver, which ends in fieldsplit_NAME_.
