@@ -217,6 +217,12 @@ PetscErrorCode Snes::reportIteration(const Progress &progress, Reply &reply) con
   return PETSC_SUCCESS;
 }
 
+PetscErrorCode Snes::leaveStep(Vec step, PetscReal length) const
+{
+  snes_->ynorm = length;
+  return step ? VecCopy(step, update()) : VecZeroEntries(update());
+}
+
 // The counts that a persistent lag carries over have no getters.
 Turn Snes::jacobianTurn() const
 {

@@ -91,6 +91,9 @@ public:
   // The same for an iteration.
   PetscErrorCode reportIteration(const Progress &progress, Reply &reply) const;
 
+  // Makes this the step that the host finds after the solve. Null stands for zero.
+  PetscErrorCode leaveStep(Vec step, PetscReal length) const;
+
   Turn jacobianTurn() const;
   Turn preconditionerTurn() const;
   // A lag of -2 asks for one more preconditioner. These two note that it has been built, and ask for it again.

@@ -76,7 +76,8 @@ private:
   Contraction contraction_;
   PetscInt earlierCallbacks_ = 0, steps_ = 0;
   bool predicted_ = false, firstMoveUndone_ = false;
-  bool bent_ = false; // a step has been changed on this rank, and so has left the window
+  PetscReal lastCorrection_ = 0; // the plain length of the work step, once that is one
+  bool bent_ = false;            // a step has been changed on this rank, and so has left the window
 };
 
 PetscErrorCode Driver::solve()
@@ -112,6 +113,10 @@ PetscErrorCode Driver::solve()
   if (!iteration_.ended()) PetscCall(finishByNewton());
   iteration_.onNewtonStep = nullptr;
   iteration_.settleCount = nullptr;
+  // Our last iteration may hold all of the way. That of newtonls holds only the last correction, if it is not the
+  // first.
+  if (snes_.reason() > 0 && snes_.iterations() > 1 && mode_.takesShortcuts())
+    PetscCall(snes_.leaveStep(lastCorrection_ > 0 ? static_cast<Vec>(work_.step) : nullptr, lastCorrection_));
   if (snes_.reason() > 0) PetscCall(audit());
   for (const auto &step : known_.ladder)
     step->endSolve({snes_.reason() > 0, firstMoveUndone_, callbacks() - earlierCallbacks_});
@@ -272,6 +277,7 @@ PetscErrorCode Driver::take(const Offer &offer, const LinearStep &system)
   iteration_.totals().reduced_steps += !full;
   const bool asNewton = full && iteration_.totals().solves == 1;
   ++steps_;
+  lastCorrection_ = length.plain;
   if (!taken.freshJacobian) known_.checks.noteKeptJacobian();
 
   if (mustRetrace(length.weighted)) {
@@ -387,6 +393,7 @@ PetscErrorCode Driver::spotCheck()
     PetscCall(VecNorm(work_.step, NORM_2, &length));
     accuracy_.noteFullStep(length, iteration_.plainResidual());
   }
+  lastCorrection_ = length;
 
   bool remembers = false, accepted = false;
   PetscCall(checks.lookForMemory(iteration_, accuracy_, remembers));

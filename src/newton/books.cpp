@@ -33,18 +33,26 @@ Tally guessIteration(const Model &model, const Tally &ours, PetscInt iterations)
 
 } // namespace
 
-void Books::beginSolve(host::Snes snes, const Journal &journal, bool stepChanged)
+void Books::open(host::Snes snes)
 {
+  const PetscInt size = valueOf(VecGetSize, snes.solution());
+  if (size != size_) *this = Books();
+  size_ = size;
+}
+
+void Books::beginSolve(host::Snes snes, const Journal &journal, const History &history)
+{
+  ledger.expect(history.runLength());
   start_ = since({}, snes, journal);
   byNewton_ = measured_ = false;
   expected_ = 0;
-  stepChanged_ = stepChanged_ || stepChanged;
+  stepChanged_ = stepChanged_ || history.hostChangedStep();
 }
 
 // Under a TS a change of the step size can be seen. Without one, the first doubtful count is settled in any case.
 PetscErrorCode Books::settleCount(Model &model, bool mayRepeat, std::optional<PetscInt> &iterations)
 {
-  PetscCall(count.measure(model.snes, model.work.guess, &model.jacobian, model.work.step, model.work.residual));
+  PetscCall(count.measure(model.snes, model.work.guess, &model.jacobian, model.work.spare, model.work.residual));
   measured_ = true;
   const NewtonCount::Estimate estimate = count.estimate();
   const bool stepper = model.snes.stepper(), needed = stepper ? stepChanged_ : count.hostReacts();
@@ -69,7 +77,7 @@ PetscErrorCode Books::endSolve(Model &model, const Journal &journal, PetscInt co
   const host::Snes snes = model.snes;
   if (snes.iterations() == 0) return PETSC_SUCCESS;
   if (!measured_)
-    PetscCall(count.measure(snes, model.work.guess, byNewton_ ? nullptr : &model.jacobian, model.work.step,
+    PetscCall(count.measure(snes, model.work.guess, byNewton_ ? nullptr : &model.jacobian, model.work.spare,
                             model.work.residual));
   const PetscInt iterations = std::max({expected_, count.estimate().iterations, snes.iterations()});
   // Our own last step stops at the tolerance.
@@ -91,9 +99,9 @@ PetscErrorCode Books::endSolve(Model &model, const Journal &journal, PetscInt co
   return PetscInfo(static_cast<SNES>(snes), "The shortcuts are %g solves of newtonls ahead\n", ledger.balance());
 }
 
-void Books::endUnwatched(host::Snes snes, const Journal &journal, const Preconditioner &preconditioner)
+void Books::endUnwatched(host::Snes snes, const Journal &journal)
 {
-  ledger.recordNewton(since(newtonStart_, snes, journal), preconditioner.cost());
+  ledger.recordNewton(since(newtonStart_, snes, journal));
 }
 
 } // namespace newtonpod

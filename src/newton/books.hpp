@@ -1,6 +1,7 @@
 // Keeps the ledger and the count of newtonls's iterations up to date, solve by solve.
 #pragma once
 
+#include "newton/history.hpp"
 #include "newton/ledger.hpp"
 #include "newton/model.hpp"
 #include "newton/newton_count.hpp"
@@ -14,8 +15,9 @@ public:
   Ledger ledger;
   NewtonCount count;
 
-  // Before a solve. `stepChanged` says that a TS has a new step size, which its error control did not choose.
-  void beginSolve(host::Snes snes, const Journal &journal, bool stepChanged);
+  // Before a solve. If its vectors are of another size than the last one's, it is a new problem, with new books.
+  void open(host::Snes snes);
+  void beginSolve(host::Snes snes, const Journal &journal, const History &history);
   // The count to report for a solve with shortcuts that has reached its solution. It is empty if newtonls should
   // settle it, which needs `mayRepeat`.
   PetscErrorCode settleCount(Model &model, bool mayRepeat, std::optional<PetscInt> &iterations);
@@ -25,12 +27,12 @@ public:
   // rounding leaves in the residual.
   PetscErrorCode endSolve(Model &model, const Journal &journal, PetscInt columns, PetscReal floor);
   // The same for one that newtonls made unwatched.
-  void endUnwatched(host::Snes snes, const Journal &journal, const Preconditioner &preconditioner);
+  void endUnwatched(host::Snes snes, const Journal &journal);
 
 private:
   Tally start_, newtonStart_;
   bool byNewton_ = false, measured_ = false, stepChanged_ = false;
-  PetscInt expected_ = 0;
+  PetscInt expected_ = 0, size_ = -1;
 };
 
 } // namespace newtonpod

@@ -184,16 +184,15 @@ PetscErrorCode Iteration::allowForPreCheck()
   Vec miss = work_.trial;
   PetscReal length = 0, distance = PETSC_MAX_REAL;
   PetscCall(prepareChecks());
-  PetscCall(ensureVector(work_.step, work_.wanted));
-  PetscCall(VecCopy(work_.step, work_.wanted));
+  PetscCall(VecCopy(work_.step, work_.spare));
   for (int call = 0; call < mostCalls && distance > closeEnough * length; ++call) {
     const PetscReal before = distance;
     PetscBool changed = PETSC_FALSE;
     PetscCall(VecCopy(work_.step, miss));
     PetscCall(SNESLineSearchPreCheck(search_, snes_.solution(), miss, &changed));
-    PetscCall(VecAYPX(miss, -1, work_.wanted));
-    PetscCall(norms(miss, distance, work_.wanted, length));
-    if (!(distance < before / 4)) return VecCopy(work_.wanted, work_.step); // the check limits steps
+    PetscCall(VecAYPX(miss, -1, work_.spare));
+    PetscCall(norms(miss, distance, work_.spare, length));
+    if (!(distance < before / 4)) return VecCopy(work_.spare, work_.step); // the check limits steps
     PetscCall(VecAXPY(work_.step, 1, miss));
   }
   return PETSC_SUCCESS;

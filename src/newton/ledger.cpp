@@ -41,6 +41,12 @@ bool Ledger::affords() const
   return std::all_of(accounts_.begin(), accounts_.end(), [](const Account &account) { return account.affords(); });
 }
 
+void Ledger::expect(double solves)
+{
+  if (opened_) return;
+  for (Account &account : accounts_) account.expect(solves);
+}
+
 bool Ledger::wantsSample() const
 {
   return !linear_ && sinceSample_ >= sampleGap_ && samples_ >= 1 - share_ && share_ > 0.6;
@@ -62,6 +68,7 @@ Tally Ledger::newtonFor(PetscInt iterations, const Tally &guess) const
 void Ledger::recordShortcuts(const Tally &spent, const Cost &ours, const Tally &plain, const Cost &host)
 {
   if (!std::exchange(opened_, true)) accounts_[cheapest].grant(unnoticed);
+  host_ = host;
   double share = 0;
   for (std::size_t i = 0; i < accounts_.size(); ++i) {
     const double price = priceOf(spent, ours, callbackPrices[i]), rival = priceOf(plain, host, callbackPrices[i]);

@@ -35,15 +35,21 @@ public:
   // Whether it may repeat the solve at hand, to settle its count. `needed` says that the host seems to go by that.
   bool affordsRepeat(bool needed) const;
 
+  // The run is known to have so many solves.
+  void expect(double solves);
+
   // What newtonls would spend on so many iterations. `guess` is that of one iteration, until a sample has shown it.
   Tally newtonFor(PetscInt iterations, const Tally &guess) const;
   // A solve with shortcuts, which newtonls would have done for `plain`. `ours` and `host` are the two preconditioners.
   void recordShortcuts(const Tally &spent, const Cost &ours, const Tally &plain, const Cost &host);
   void recordNewton(const Tally &spent, const Cost &host);
+  // The same, at the last cost that was given.
+  void recordNewton(const Tally &spent) { recordNewton(spent, host_); }
   void recordRepeat(bool needed);
 
 private:
-  std::array<Account, 3> accounts_{Account(1), Account(3), Account(3)};
+  std::array<Account, 3> accounts_{Account(40), Account(90), Account(90)};
+  Cost host_;
   std::optional<Tally> iteration_; // of newtonls, in the last solve that it made
   // In solves of newtonls.
   double share_ = 1;   // what one with shortcuts has cost lately

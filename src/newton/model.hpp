@@ -15,7 +15,7 @@ struct Workspace {
   OwnedVec trial;    // x - y
   OwnedVec residual; // F - J y
   OwnedVec solvable; // F, less its part in the null space of the transpose
-  OwnedVec wanted;   // a prediction, while it is fitted to a pre-check
+  OwnedVec spare;
 };
 
 class Model

@@ -272,6 +272,7 @@ PetscErrorCode SNESNewtonPODClearWindow(SNES snes)
   return ifOurs<Solver>(snes, [&](Solver &solver) {
     PetscCall(checkIdle(snes));
     solver.history().clear();
+    solver.ledger() = {};
     return PETSC_SUCCESS;
   });
 }

@@ -20,6 +20,7 @@ public:
   Verifier verifier;
   const Reasons &reasons() const { return mode_.reasons(); }
   History &history() { return known_->history; }
+  Ledger &ledger() { return known_->books.ledger; }
   coarse::Aids &aids() { return known_->linear.preconditioner.aids; }
   bool solving() const { return solving_; }
 

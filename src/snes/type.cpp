@@ -64,6 +64,7 @@ PetscErrorCode Solver::solve(SNES self)
 PetscErrorCode Solver::solveWithHistory(host::Snes snes)
 {
   Books &books = known_->books;
+  books.open(snes);
   const bool booked = !settings.paper(), behind = booked && !books.ledger.affords();
   bool roomy = work_.guess;
   if (!roomy) PetscCall(haveRoom(snes, roomy));
@@ -74,7 +75,7 @@ PetscErrorCode Solver::solveWithHistory(host::Snes snes)
   PetscCall(prepare(snes));
   Model model(snes, work_, known_->jacobian, known_->constraints, known_->projection, known_->linear,
               known_->accuracy.norm(), journal);
-  books.beginSolve(snes, journal, history().hostChangedStep());
+  books.beginSolve(snes, journal, history());
   if (history().earlierSolves() < settings.warmupSolves(valueOf(VecGetSize, snes.solution())))
     mode_.giveUp(Reason::warmup);
   else if (behind) mode_.giveUp(Reason::behind);
@@ -96,7 +97,7 @@ PetscErrorCode Solver::standAside(host::Snes snes)
   history().spoil();
   known_->accuracy.forgetSizes();
   PetscCall(solvePlainly(snes, Reason::behind));
-  if (snes.reason() > 0) known_->books.endUnwatched(snes, journal, known_->linear.preconditioner);
+  if (snes.reason() > 0) known_->books.endUnwatched(snes, journal);
   return PETSC_SUCCESS;
 }
 
@@ -117,7 +118,7 @@ PetscErrorCode Solver::prepare(host::Snes snes)
 {
   const Untrapped untrapped;
   Vec x = snes.solution();
-  for (OwnedVec *vector : {&work_.guess, &work_.step, &work_.trial}) PetscCall(ensureVector(x, *vector));
+  for (OwnedVec *vector : {&work_.guess, &work_.step, &work_.trial, &work_.spare}) PetscCall(ensureVector(x, *vector));
   PetscCall(ensureVector(snes.residual(), work_.residual));
   forgetNorms(x);
   PetscCall(VecCopy(x, work_.guess));

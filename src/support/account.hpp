@@ -1,10 +1,9 @@
-// Whether a shortcut pays. The account is credited with what the plain way would have cost, and charged with what the
-// shortcut did cost. While it is overdrawn the plain way is taken, and pays in a small share of its own cost. That
-// share halves with each trial that fails, so useless shortcuts take a shrinking part of a run.
+// Whether a shortcut pays. The account is credited with what the plain way would have cost and a small share more, and
+// charged with what was spent. While it is overdrawn the plain way is taken, until that share has paid for a new trial.
+// Each trial gets twice the stake of the last, so they come ever more rarely, and a run loses no more than the share.
 #pragma once
 
 #include <algorithm>
-#include <utility>
 
 namespace newtonpod
 {
@@ -12,45 +11,42 @@ namespace newtonpod
 class Account
 {
 public:
-  // `advance` is what a young window may lose, in plain solves.
-  explicit Account(double advance) : advance_(advance) {}
+  // A young window saves little, so the share of so many solves is paid in advance.
+  explicit Account(double prepaid) : prepaid_(prepaid) {}
 
-  bool affords() const { return !overdrawn_ || balance_ >= stake * plain_; }
+  bool affords() const { return !overdrawn_ || balance_ >= stake_ * plain_; }
   // In plain solves.
   double balance() const { return plain_ > 0 ? balance_ / plain_ : 0; }
 
+  // Before the first record: the run is known to have so many solves.
+  void expect(double solves) { prepaid_ = std::max(prepaid_, solves); }
   // Makes room for a loss too small to be noticed.
   void grant(double amount) { balance_ += amount; }
+
   void recordShortcut(double spent, double plain)
   {
-    note(plain);
-    overdrawn_ = false;
+    recordPlain(plain);
+    if (overdrawn_) stake_ = std::min(2 * stake_, reserve);
     balance_ = std::min(balance_ + plain - spent, std::max(balance_, reserve * plain_));
-    if (balance_ >= reserve * plain_) income_ = firstIncome;
-    if (balance_ >= 0) return;
-    if (std::exchange(failedBefore_, true)) income_ = std::max(income_ / 2, firstIncome / 8);
-    overdrawn_ = true;
+    overdrawn_ = balance_ < 0;
+    if (spent < plain && balance_ >= reserve * plain_) stake_ = firstStake;
   }
   void recordPlain(double spent)
   {
-    note(spent);
-    if (overdrawn_) balance_ += income_ * spent;
+    if (plain_ == 0) balance_ += share * prepaid_ * spent;
+    plain_ = plain_ == 0 ? spent : plain_ + (spent - plain_) / 8;
+    if (prepaid_ >= 1) --prepaid_;
+    else balance_ += share * spent;
   }
 
 private:
-  // In plain solves: what a new trial starts with, and what old savings may cover.
-  static constexpr double stake = 0.5, reserve = 8;
-  static constexpr double firstIncome = 0.03;
+  static constexpr double share = 0.035;
+  // In plain solves: what the first trial starts with, and what old savings may cover of new losses.
+  static constexpr double firstStake = 0.5, reserve = 8;
 
-  void note(double plain)
-  {
-    if (plain_ == 0) balance_ += advance_ * plain;
-    plain_ = plain_ == 0 ? plain : plain_ + (plain - plain_) / 8;
-  }
-
-  double advance_, balance_ = 0, income_ = firstIncome;
+  double prepaid_, balance_ = 0, stake_ = firstStake;
   double plain_ = 0; // the cost of a plain solve lately
-  bool overdrawn_ = false, failedBefore_ = false;
+  bool overdrawn_ = false;
 };
 
 } // namespace newtonpod
