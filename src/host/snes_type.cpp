@@ -10,12 +10,21 @@ namespace newtonpod::host
 namespace
 {
 
+// Keeps the monitors and the test from seeing anything while it lives.
+struct Blindfold {
+  explicit Blindfold(SNES snes) : monitors(snes->numbermonitors, 0), test(snes->ops->converged, SNESConvergedSkip) {}
+
+  Borrowed<PetscInt> monitors;
+  Borrowed<decltype(_SNESOps::converged)> test;
+};
+
 struct Data {
   std::unique_ptr<SnesType> type;
   PetscErrorCode (*solveNewtonLS)(SNES) = nullptr;
   // While newtonls solves.
   PetscErrorCode (*userUpdate)(SNES, PetscInt) = nullptr;
   StepObserver *observer = nullptr;
+  std::optional<Blindfold> blindfold = {}; // until its first step
   bool standsIn = false;
   PCSide side = PC_RIGHT; // of the nonlinear preconditioner, while this is parked
 };
@@ -30,9 +39,11 @@ Data &dataOf(SNES snes)
 // newtonls calls the update hook before each step, and nothing else that does not depend on the user's settings.
 PetscErrorCode beforeStep(SNES snes, PetscInt iteration)
 {
-  const Data &data = dataOf(snes);
+  Data &data = dataOf(snes);
+  const bool seen = data.blindfold.has_value();
+  data.blindfold.reset();
   PetscCall(data.observer->closeStep());
-  if (data.userUpdate) PetscCall(data.userUpdate(snes, iteration));
+  if (data.userUpdate && !seen) PetscCall(data.userUpdate(snes, iteration));
   return data.observer->openStep();
 }
 
@@ -125,12 +136,14 @@ PetscErrorCode dropParkedStandIn(SNES snes)
   return PetscObjectCompose(asObject(snes), parkingKey, nullptr);
 }
 
-PetscErrorCode solveAsNewtonLS(SNES snes, StepObserver &observer)
+PetscErrorCode solveAsNewtonLS(SNES snes, StepObserver &observer, bool guessShown)
 {
   Data &data = dataOf(snes);
+  if (guessShown) data.blindfold.emplace(snes);
   data.observer = &observer;
   data.userUpdate = std::exchange(snes->ops->update, beforeStep);
   const PetscErrorCode code = data.solveNewtonLS(snes);
+  data.blindfold.reset();
   if (snes->ops->update == beforeStep) snes->ops->update = data.userUpdate; // unless the host has set another
   PetscCall(code);
   return observer.closeStep();

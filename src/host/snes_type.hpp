@@ -42,7 +42,8 @@ public:
   virtual PetscErrorCode closeStep() = 0;
 };
 
-PetscErrorCode solveAsNewtonLS(SNES snes, StepObserver &observer);
+// If the `guessShown` has been to the monitors, the test and the update hook, they do not see it again.
+PetscErrorCode solveAsNewtonLS(SNES snes, StepObserver &observer, bool guessShown = false);
 // One linear solve. As under ksponly, its result gets a residual only if that is to be shown.
 PetscErrorCode solveAsKspOnly(SNES snes, StepObserver &observer, bool wantsResiduals);
 

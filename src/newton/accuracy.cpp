@@ -18,12 +18,15 @@ constexpr PetscReal negligibleReduction = 50 * PETSC_MACHINE_EPSILON, noReductio
 // The distance to the root is taken to be this much more than recent steps suggest, and the aim a little less again.
 constexpr PetscReal caution = 3, aimCaution = 4;
 
+// No weight follows a field that shrinks by more than this factor in one solve.
+constexpr PetscReal steepestFall = 1e5;
+
 // Errors add up along a run, and where nothing damps them they also grow with the distance travelled since. So once a
 // field has travelled a few times its own size, each solve may leave less, and the sum of all stays bounded. The first
 // errors grow most, so a run that is known to be long starts with less.
 PetscReal shareOfRun(PetscReal laps, PetscReal steps)
 {
-  constexpr PetscReal freeLaps = 2, freeSteps = 500, smallestShare = 1e-4;
+  constexpr PetscReal freeLaps = 1.5, freeSteps = 500, smallestShare = 1e-4;
   const PetscReal length = std::max<PetscReal>({1, laps / freeLaps, steps / freeSteps});
   return std::max(smallestShare, 1 / (length * length));
 }
@@ -61,6 +64,7 @@ void Accuracy::forgetSizes()
 PetscErrorCode Accuracy::prepare(Vec model, bool weighted, PetscReal runLength)
 {
   runLength_ = runLength;
+  observedAt_ = -1;
   weighted_ = weighted;
   if (!weighted) scales_ = {};
   else PetscCall(scales_.beginSolve(model));
@@ -73,7 +77,7 @@ PetscErrorCode Accuracy::prepare(Vec model, bool weighted, PetscReal runLength)
 PetscErrorCode Accuracy::learnSizes(host::Snes snes, Vec guess, Window *window)
 {
   if (!weighted_) return PETSC_SUCCESS;
-  PetscCall(scales_.observe(entriesOf(snes), snes.solution(), guess));
+  if (observedAt_ < 0) PetscCall(scales_.observe(entriesOf(snes), snes.solution(), guess));
   scales_.endSolve();
   if (!window) return PETSC_SUCCESS;
   Reals weights;
@@ -96,6 +100,7 @@ PetscErrorCode Accuracy::beginSolve(Iteration &iteration, PetscReal &overlap)
 PetscErrorCode Accuracy::endSolve(Iteration &iteration)
 {
   const host::Snes snes = iteration.snes();
+  if (observedAt_ != iteration.moves() || snes.reason() < 0) observedAt_ = -1;
   endedByStepLength_ = snes.reason() == SNES_CONVERGED_SNORM_RELATIVE;
   return snes.reason() > 0 ? stepError_.record(snes, iteration.work().guess, firstResidual_) : PETSC_SUCCESS;
 }
@@ -117,7 +122,9 @@ PetscErrorCode Accuracy::setAim(Iteration &iteration)
   if (byStepLength_ && amplification_ > 0) target_ = std::max(target_, stepTolerance_ / (aimCaution * amplification_));
   reduction_ = (usersTarget < noReduction * firstResidual_ ? target_ : usersTarget) / firstResidual_;
 
-  const PetscReal share = std::min(tightening_, shareOfRun(earlierLaps_ + scales_.laps(), runLength_));
+  // A residual that falls by the tolerance leaves an error of that share of the guess, which may dwarf the solution.
+  fall_ = scales_.fall();
+  const PetscReal share = std::min({tightening_, shareOfRun(earlierLaps_ + scales_.laps(), runLength_), 2 / fall_});
   const PetscReal wanted = std::min(stepError_.aim(target_), share * target_);
   aim_ = std::min(target_, std::max(wanted, 2 * rounding()));
   PetscCall(balance_.update(scales_, iteration.snes().residual(), {aim_, share * reduction_}));
@@ -127,7 +134,7 @@ PetscErrorCode Accuracy::setAim(Iteration &iteration)
 std::optional<Reason> Accuracy::outOfReach() const
 {
   if (endedByStepLength_ && rounding() > target_) return Reason::residualHasFloor;
-  if (balance_.outOfReach()) return Reason::tooSmallToWeigh;
+  if (balance_.outOfReach() || scales_.fall() > steepestFall) return Reason::tooSmallToWeigh;
   return {};
 }
 
@@ -150,7 +157,7 @@ PetscErrorCode Accuracy::update(Iteration &iteration, bool moved)
   if (moved && weighted_) PetscCall(scales_.observe(entriesOf(snes), snes.solution(), iteration.work().guess));
   if (std::exchange(jacobians_, iteration.totals().jacobians) != iteration.totals().jacobians)
     PetscCall(scales_.matrixChanged(probeOf(iteration)));
-  if (scales_.rowsCurrent() && !byStepLength_) return PETSC_SUCCESS;
+  if (scales_.rowsCurrent() && !byStepLength_ && !(scales_.fall() > 2 * fall_)) return PETSC_SUCCESS;
   PetscCall(measure(iteration));
   return setAim(iteration);
 }
@@ -160,7 +167,11 @@ PetscErrorCode Accuracy::confirm(Iteration &iteration)
   bool overlooked = !scales_.rowsKnown();
   if (!weighted_) return PETSC_SUCCESS;
   if (!overlooked) PetscCall(balance_.overlooks(iteration.snes().residual(), overlooked));
-  if (!overlooked) return PETSC_SUCCESS;
+  if (!overlooked) {
+    PetscCall(scales_.observe(entriesOf(iteration.snes()), iteration.snes().solution(), iteration.work().guess));
+    observedAt_ = iteration.moves();
+    return scales_.fall() > 2 * fall_ ? update(iteration, false) : PETSC_SUCCESS;
+  }
   if (isReadable(probeOf(iteration).matrix) || iteration.model().jacobian.matrixFree())
     PetscCall(update(iteration, true));
   return setAim(iteration);

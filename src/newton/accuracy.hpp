@@ -83,6 +83,8 @@ private:
   PetscReal amplification_ = 0; // the largest |y| / |F| of recent full steps
   PetscReal tightening_ = 1;    // from spot checks
   PetscReal reduction_ = 0;     // that the user asks of this solve
+  PetscInt observedAt_ = -1;    // the move after which the sizes were last noted, if that was the last
+  PetscReal fall_ = 1;          // that the aim allows for
   PetscReal earlierLaps_ = 0, runLength_ = 0;
   PetscReal firstResidual_ = 0, target_ = 0, aim_ = 0;
 };

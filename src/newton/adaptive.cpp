@@ -44,7 +44,8 @@ private:
   PetscErrorCode updateJacobian();
   PetscErrorCode updateAccuracy(bool moved);
   PetscErrorCode audit();
-  PetscErrorCode settleCount(std::optional<PetscInt> &count);
+  PetscErrorCode settleCount(PetscInt &count);
+  PetscErrorCode recountIfInDoubt();
   PetscErrorCode ask(const Situation &situation, Offer &offer);
   PetscErrorCode take(const Offer &offer, const LinearStep &system);
   bool mustRetrace(PetscReal length);
@@ -113,6 +114,7 @@ PetscErrorCode Driver::solve()
   if (!iteration_.ended()) PetscCall(finishByNewton());
   iteration_.onNewtonStep = nullptr;
   iteration_.settleCount = nullptr;
+  iteration_.beforeFirstReport = nullptr;
   // Our last iteration may hold all of the way. That of newtonls holds only the last correction, if it is not the
   // first.
   if (snes_.reason() > 0 && snes_.iterations() > 1 && mode_.takesShortcuts())
@@ -134,7 +136,10 @@ PetscErrorCode Driver::begin()
   if (testPasses() && accuracy_.endsByStepLength()) mode_.giveUp(Reason::endedByStepLength);
   PetscCall(known_.books.count.beginSolve(snes_, iteration_.firstResidual()));
   iteration_.onNewtonStep = [this](PetscReal left) { known_.books.count.noteStep(left, !contraction_.hasMoved()); };
-  if (settings_.estimatesIterations()) iteration_.settleCount = [this](auto &count) { return settleCount(count); };
+  if (settings_.estimatesIterations()) {
+    iteration_.settleCount = [this](PetscInt &count) { return settleCount(count); };
+    iteration_.beforeFirstReport = [this] { return recountIfInDoubt(); };
+  }
   known_.history.noteLoad(overlap);
   known_.checks.beginSolve();
   known_.policy.beginSolve(model_.linear.userSetTolerance(snes_.newtonSystem()));
@@ -150,11 +155,21 @@ PetscErrorCode Driver::begin()
 }
 
 // A count beyond the limit ends in a rescue, in which newtonls fails as it would have, or does not.
-PetscErrorCode Driver::settleCount(std::optional<PetscInt> &count)
+PetscErrorCode Driver::settleCount(PetscInt &count)
 {
-  PetscCall(known_.books.settleCount(model_, settings_.rescue, count));
-  if (!count) mode_.distrust(Reason::countInDoubt);
-  else if (!settings_.rescue) count = std::min(*count, snes_.tolerances().iterations);
+  PetscCall(known_.books.settleCount(model_, count));
+  if (!settings_.rescue) count = std::min(count, snes_.tolerances().iterations);
+  return PETSC_SUCCESS;
+}
+
+// So far the host has seen only the guess, so newtonls can start again unnoticed.
+PetscErrorCode Driver::recountIfInDoubt()
+{
+  bool recount = false;
+  if (settings_.rescue && settings_.guarded()) PetscCall(known_.books.wantsRecount(model_, recount));
+  if (!recount) return PETSC_SUCCESS;
+  mode_.distrust(Reason::countInDoubt);
+  iteration_.end(SNES_DIVERGED_INNER);
   return PETSC_SUCCESS;
 }
 
@@ -193,7 +208,8 @@ PetscErrorCode Driver::ask(const Situation &situation, Offer &offer)
   // What Newton's step would keep, every step keeps.
   const bool full = offer.proposal->basis == Proposal::Basis::full;
   PetscCall(model_.constraints.pin(snes_, work_.step, bent_));
-  return accuracy_.scales().keepSigns(snes_.solution(), work_.guess, full, work_.step, bent_);
+  PetscCall(accuracy_.scales().keepSigns(snes_.solution(), work_.guess, full, work_.step, bent_));
+  return model_.removeNullSpace();
 }
 
 PetscErrorCode Driver::firstMove()
@@ -345,6 +361,7 @@ PetscErrorCode Driver::report(bool mayEnd)
 PetscErrorCode Driver::concludeIfReached()
 {
   if (reached()) PetscCall(accuracy_.confirm(iteration_));
+  if (accuracy_.outOfReach()) return PETSC_SUCCESS;
   if (reached() && settings_.guarded() && known_.checks.due() && mode_.takesShortcuts()) PetscCall(spotCheck());
   if (iteration_.ended() || !(reached() || iteration_.outOfResiduals())) return PETSC_SUCCESS;
   PetscCall(report(reached()));

@@ -49,19 +49,30 @@ void Books::beginSolve(host::Snes snes, const Journal &journal, const History &h
   stepChanged_ = stepChanged_ || history.hostChangedStep();
 }
 
-// Under a TS a change of the step size can be seen. Without one, the first doubtful count is settled in any case.
-PetscErrorCode Books::settleCount(Model &model, bool mayRepeat, std::optional<PetscInt> &iterations)
+PetscErrorCode Books::measure(Model &model)
 {
-  PetscCall(count.measure(model.snes, model.work.guess, &model.jacobian, model.work.spare, model.work.residual));
+  return count.measure(model.snes, model.work.guess, byNewton_ ? nullptr : &model.jacobian, model.work.spare,
+                       model.work.residual);
+}
+
+PetscErrorCode Books::settleCount(Model &model, PetscInt &iterations)
+{
+  PetscCall(measure(model));
   measured_ = true;
-  const NewtonCount::Estimate estimate = count.estimate();
-  const bool stepper = model.snes.stepper(), needed = stepper ? stepChanged_ : count.hostReacts();
-  iterations = expected_ = estimate.iterations;
-  PetscCall(PetscInfo(static_cast<SNES>(model.snes), "newtonls would have taken %" PetscInt_FMT " iterations%s\n",
-                      expected_, estimate.marginal ? ", but only just" : ""));
-  if (!mayRepeat || !estimate.marginal || (stepper && !needed) || !ledger.affordsRepeat(needed)) return PETSC_SUCCESS;
-  ledger.recordRepeat(needed);
-  iterations.reset();
+  count.notePassed(valueOf(SNESGetFunctionNorm, model.snes));
+  iterations = expected_ = count.estimate().iterations;
+  return PetscInfo(static_cast<SNES>(model.snes), "newtonls would have taken %" PetscInt_FMT " iterations\n",
+                   expected_);
+}
+
+// Under a TS a change of the step size can be seen. Without one, the increments tell of it.
+PetscErrorCode Books::wantsRecount(Model &model, bool &result)
+{
+  result = (model.snes.stepper() ? stepChanged_ : count.hostReacts()) && ledger.affordsRepeat();
+  if (!result) return PETSC_SUCCESS;
+  PetscCall(measure(model));
+  result = count.estimate().marginal;
+  if (result) ledger.recordRepeat();
   return PETSC_SUCCESS;
 }
 
@@ -76,9 +87,7 @@ PetscErrorCode Books::endSolve(Model &model, const Journal &journal, PetscInt co
 {
   const host::Snes snes = model.snes;
   if (snes.iterations() == 0) return PETSC_SUCCESS;
-  if (!measured_)
-    PetscCall(count.measure(snes, model.work.guess, byNewton_ ? nullptr : &model.jacobian, model.work.spare,
-                            model.work.residual));
+  if (!measured_) PetscCall(measure(model));
   const PetscInt iterations = std::max({expected_, count.estimate().iterations, snes.iterations()});
   // Our own last step stops at the tolerance.
   if (!byNewton_) floor = std::max(floor, count.target());

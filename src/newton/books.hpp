@@ -18,9 +18,10 @@ public:
   // Before a solve. If its vectors are of another size than the last one's, it is a new problem, with new books.
   void open(host::Snes snes);
   void beginSolve(host::Snes snes, const Journal &journal, const History &history);
-  // The count to report for a solve with shortcuts that has reached its solution. It is empty if newtonls should
-  // settle it, which needs `mayRepeat`.
-  PetscErrorCode settleCount(Model &model, bool mayRepeat, std::optional<PetscInt> &iterations);
+  // The count to report for a solve with shortcuts that has reached its solution.
+  PetscErrorCode settleCount(Model &model, PetscInt &iterations);
+  // Whether that count is going to be in doubt, and is worth a solve by newtonls. The solve is near its solution.
+  PetscErrorCode wantsRecount(Model &model, bool &result);
   // Before newtonls makes a solve, or makes it again.
   void beginNewton(host::Snes snes, const Journal &journal);
   // After a solve that has converged. `columns` is the size of the window if that was kept up, and `floor` is what
@@ -30,6 +31,8 @@ public:
   void endUnwatched(host::Snes snes, const Journal &journal);
 
 private:
+  PetscErrorCode measure(Model &model);
+
   Tally start_, newtonStart_;
   bool byNewton_ = false, measured_ = false, stepChanged_ = false;
   PetscInt expected_ = 0, size_ = -1;

@@ -125,18 +125,20 @@ PetscErrorCode Iteration::open()
 
 PetscErrorCode Iteration::publish(host::Progress progress, bool mayEnd)
 {
+  if (beforeFirstReport && snes_.iterations() == 0) PetscCall(beforeFirstReport());
+  if (ended()) return PETSC_SUCCESS;
   open_ = false;
   ++journal_.iterations;
   progress.linearIterations = snes_.linearIterations() - reportedLinearIterations_;
   reportedLinearIterations_ = snes_.linearIterations();
   const bool fell = progress.residual < valueOf(SNESGetFunctionNorm, snes_);
 
-  std::optional<PetscInt> count = 0;
+  PetscInt count = 0;
   bool settled = !settleCount, again = false;
   progress.mayEnd = [&](bool &result) -> PetscErrorCode {
     if (mayEnd && !std::exchange(settled, true)) PetscCall(settleCount(count));
-    again = mayEnd && count && snes_.iterations() < *count;
-    result = mayEnd && count && !again;
+    again = mayEnd && snes_.iterations() < count;
+    result = mayEnd && !again;
     return PETSC_SUCCESS;
   };
   host::Reply reply;
@@ -147,7 +149,6 @@ PetscErrorCode Iteration::publish(host::Progress progress, bool mayEnd)
   } while (again && !ended());
   deemedShort_ = reply.overruled;
   hostFailedIt_ = reply.declared && fell && !leftDomain_;
-  if (!count && !hostFailedIt_) end(SNES_DIVERGED_INNER);
   return PETSC_SUCCESS;
 }
 
@@ -168,6 +169,12 @@ PetscErrorCode Iteration::updateJacobian()
   if (health == Model::Health::unusable) mode_.giveUpForGood(Reason::jacobianUnusable);
   if (health != Model::Health::usable) end(SNES_DIVERGED_JACOBIAN_DOMAIN);
   return PETSC_SUCCESS;
+}
+
+void Iteration::noteMove()
+{
+  ++moves_;
+  jacobian_.iterateMoved();
 }
 
 PetscErrorCode Iteration::prepareChecks()
@@ -216,14 +223,14 @@ PetscErrorCode Iteration::tryStep(PetscReal limit, bool &accepted)
   accepted = norm.weighted < limit;
   if (!accepted) return evaluate(x, residual_);
   residual_ = norm;
-  jacobian_.iterateMoved();
+  noteMove();
   return VecCopy(trial, x);
 }
 
 PetscErrorCode Iteration::moveTo(Vec point)
 {
   increment.reset();
-  jacobian_.iterateMoved();
+  noteMove();
   PetscCall(VecCopy(point, snes_.solution()));
   PetscCall(model_.constraints.restart(point));
   return evaluate(snes_.solution(), residual_);
@@ -232,7 +239,7 @@ PetscErrorCode Iteration::moveTo(Vec point)
 PetscErrorCode Iteration::applyLineSearch(Vec step, bool &succeeded)
 {
   increment.reset();
-  jacobian_.iterateMoved();
+  noteMove();
   PetscCall(search_.apply(step, shown_, succeeded));
   refused_ = !succeeded;
   residual_ = {shown_, shown_};

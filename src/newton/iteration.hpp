@@ -40,6 +40,8 @@ public:
   PetscReal firstResidual() const { return firstResidual_; }
   // The residual norm that the default test accepts.
   PetscReal target() const;
+  // How often the iterate has moved.
+  PetscInt moves() const { return moves_; }
   bool outOfResiduals() const;
   // The longest step that the line search would allow.
   PetscReal longestStep() const { return search_.longestStep(); }
@@ -61,8 +63,10 @@ public:
   // goes on even if the test passes.
   PetscErrorCode report(bool mayEnd = true, std::optional<PetscReal> error = {});
   // Is asked once the test has passed, for the number of iterations to report. The host hears of the last one again
-  // until there are so many. If it leaves the number empty, the solve ends as a failure.
-  std::function<PetscErrorCode(std::optional<PetscInt> &)> settleCount;
+  // until there are so many.
+  std::function<PetscErrorCode(PetscInt &)> settleCount;
+  // Is called before the host hears of the first iteration, and may end the solve.
+  Work beforeFirstReport;
   // Is told of the plain residual after each step that is taken as newtonls would.
   std::function<void(PetscReal)> onNewtonStep;
   // Whether the test wanted to stop at the last report because the step was short, and was overruled.
@@ -94,6 +98,7 @@ public:
   PetscErrorCode show(const char *kind, PetscInt basis, bool accepted = true);
 
 private:
+  void noteMove();
   PetscErrorCode prepareChecks();
   PetscErrorCode evaluate(Vec point, Lengths &lengths);
   PetscErrorCode measure(Vec point, bool moved, Lengths &lengths);
@@ -115,7 +120,7 @@ private:
   PetscReal shown_ = 0;         // the norm of the host's own residual, at the last point
   std::size_t normVersion_ = 0; // that it was measured in
   PetscReal firstResidual_ = 0;
-  PetscInt reportedLinearIterations_ = 0;
+  PetscInt reportedLinearIterations_ = 0, moves_ = 0;
   bool open_ = false, deemedShort_ = false, refused_ = false;
   bool leftDomain_ = false, hostFailedIt_ = false;
 };

@@ -52,11 +52,6 @@ bool Ledger::wantsSample() const
   return !linear_ && sinceSample_ >= sampleGap_ && samples_ >= 1 - share_ && share_ > 0.6;
 }
 
-bool Ledger::affordsRepeat(bool needed) const
-{
-  return needed ? repeats_ >= 1 : !repeatedBlindly_;
-}
-
 Tally Ledger::newtonFor(PetscInt iterations, const Tally &guess) const
 {
   const Tally &each = iteration_ ? *iteration_ : guess;
@@ -67,7 +62,8 @@ Tally Ledger::newtonFor(PetscInt iterations, const Tally &guess) const
 
 void Ledger::recordShortcuts(const Tally &spent, const Cost &ours, const Tally &plain, const Cost &host)
 {
-  if (!std::exchange(opened_, true)) accounts_[cheapest].grant(unnoticed);
+  if (!std::exchange(opened_, true))
+    for (Account &account : accounts_) account.grant(unnoticed);
   host_ = host;
   double share = 0;
   for (std::size_t i = 0; i < accounts_.size(); ++i) {
@@ -94,12 +90,6 @@ void Ledger::recordNewton(const Tally &spent, const Cost &host)
   affordsUpkeep_ =
       priceOf(watched, host, callbackPrices[cheapest]) < 1.1 * priceOf(spent, host, callbackPrices[cheapest]);
   for (std::size_t i = 0; i < accounts_.size(); ++i) accounts_[i].recordPlain(priceOf(spent, host, callbackPrices[i]));
-}
-
-void Ledger::recordRepeat(bool needed)
-{
-  if (needed) repeats_ -= 1;
-  repeatedBlindly_ = true;
 }
 
 } // namespace newtonpod

@@ -32,8 +32,8 @@ public:
   bool affordsUpkeep() const { return affordsUpkeep_; }
   // Whether newtonls should make the next solve, to show what it costs and how it converges.
   bool wantsSample() const;
-  // Whether it may repeat the solve at hand, to settle its count. `needed` says that the host seems to go by that.
-  bool affordsRepeat(bool needed) const;
+  // Whether it may repeat the solve at hand, to settle its count.
+  bool affordsRepeat() const { return repeats_ >= 1; }
 
   // The run is known to have so many solves.
   void expect(double solves);
@@ -45,7 +45,7 @@ public:
   void recordNewton(const Tally &spent, const Cost &host);
   // The same, at the last cost that was given.
   void recordNewton(const Tally &spent) { recordNewton(spent, host_); }
-  void recordRepeat(bool needed);
+  void recordRepeat() { repeats_ -= 1; }
 
 private:
   std::array<Account, 3> accounts_{Account(40), Account(90), Account(90)};
@@ -55,9 +55,9 @@ private:
   double share_ = 1;   // what one with shortcuts has cost lately
   double samples_ = 0; // what may be spent on a sample
   double repeats_ = 2; // the same for repeats
-  int sinceSample_ = 0, sampleGap_ = 8;
+  int sinceSample_ = 0, sampleGap_ = 16;
   bool linear_ = false; // newtonls is taken to need one iteration, so it cannot be cheaper than it seems
-  bool opened_ = false, repeatedBlindly_ = false, affordsUpkeep_ = true;
+  bool opened_ = false, affordsUpkeep_ = true;
 };
 
 } // namespace newtonpod

@@ -81,8 +81,7 @@ PetscErrorCode Model::project(Window &window, Projection::Method method)
 
 PetscErrorCode Model::expand(const Window &window, const Coefficients &weights)
 {
-  PetscCall(window.factor().combine(1, weights, 0, work.step));
-  return removeNullSpace();
+  return window.factor().combine(1, weights, 0, work.step);
 }
 
 PetscErrorCode Model::removeNullSpace()

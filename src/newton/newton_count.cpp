@@ -39,16 +39,17 @@ PetscErrorCode NewtonCount::measure(host::Snes snes, Vec guess, const Jacobian *
                      !hasType(snes.jacobian(), MATMFFD) && host::multiplies(snes.jacobian());
   PetscCall(VecWAXPY(step, -1, guess, snes.solution()));
   if (fresh) PetscCall(MatMult(snes.jacobian(), step, residual));
-  ConstEntries x, move, from, image, first;
+  ConstEntries x, move, from, image, first, last;
   PetscCall(x.borrow(snes.solution()));
   PetscCall(move.borrow(step));
   PetscCall(from.borrow(fresh && jacobian ? jacobian->point() : snes.solution()));
   PetscCall(image.borrow(residual));
   PetscCall(first.borrow(first_));
+  PetscCall(last.borrow(snes.residual()));
   std::array<PetscReal, 4> sums = sumsOver<4>(x.size(), [&](PetscInt i) {
     return std::array<PetscReal, 4>{squareOf(move[i]), squareOf(x[i]),
                                     PetscRealPart((x[i] - from[i]) * PetscConj(move[i])),
-                                    fresh ? squareOf(first[i] + image[i]) : 0};
+                                    fresh ? squareOf(first[i] + image[i] - last[i]) : 0};
   });
   PetscCall(combineOverRanks(commOf(guess), MPIU_SUM, sums.data(), sums.size()));
 

@@ -36,9 +36,11 @@ public:
   PetscReal target() const { return conditions_.target * firstNorm_; }
   // Notes a step that left this residual. `asNewton` says that newtonls would have taken it too.
   void noteStep(PetscReal residual, bool asNewton);
-  // Measures the solve that has reached the SNES's solution from `guess`. `jacobian` is null if the matrices hold
+  // Measures the solve that has come to the SNES's solution from `guess`. `jacobian` is null if the matrices hold
   // that of newtonls's last step. The other two are scratch vectors like the solution and the residual.
   PetscErrorCode measure(host::Snes snes, Vec guess, const Jacobian *jacobian, Vec step, Vec residual);
+  // Notes that the host's test has passed at this residual, which may be above the tolerances.
+  void notePassed(PetscReal residual) { conditions_.target = std::max(conditions_.target, residual / firstNorm_); }
   Estimate estimate() const;
   // Takes a solve that has been measured as a sample, if all its steps were Newton's. Residuals below `floor` tell
   // nothing of the rate. `iterations` is the count that the host's own test gave it.

@@ -59,6 +59,7 @@ PetscErrorCode reducedStep(Iteration &iteration, const Settings &settings, Windo
   PetscCall(model.projection.solve(snes.residual(), weights));
   PetscReal length = 0;
   PetscCall(model.expand(window, weights));
+  PetscCall(model.removeNullSpace());
   PetscCall(VecNorm(iteration.work().step, NORM_2, &length)); // the weights may be long in the null space
   if (length == 0 || length > iteration.longestStep()) return PETSC_SUCCESS;
 

@@ -69,7 +69,7 @@ PetscErrorCode Scales::observe(Mat matrix, Vec x, Vec guess)
   if (solves_ >= nextGrouping_ && (matrix || solves_ == 0)) PetscCall(regroup(matrix, x));
   PetscCall(sizes_.observe(x, guess, pinned_));
 
-  enum { moving, drifting, driftingNext, positive, apart, laps, count };
+  enum { moving, drifting, driftingNext, positive, apart, laps, fall, count };
   std::array<PetscReal, count> anywhere{};
   anywhere[apart] = sizes_.comesApart() && !groupsFixed_;
   for (std::size_t group = 0; group < measuredWith_.size(); ++group) {
@@ -78,7 +78,9 @@ PetscErrorCode Scales::observe(Mat matrix, Vec x, Vec guess)
     if (drifted(now.size(), measuredWith_[group])) anywhere[drifting] = 1;
     if (drifted(sizes_.outlook()[group].size(), measuredWith_[group])) anywhere[driftingNext] = 1;
     if (!now.negative) anywhere[positive] = 1;
-    if (now.peak > faintestShare * reach_[group]) anywhere[laps] = std::max(anywhere[laps], now.travel / now.peak);
+    if (!(now.peak > faintestShare * reach_[group])) continue;
+    anywhere[laps] = std::max(anywhere[laps], now.laps);
+    anywhere[fall] = std::max(anywhere[fall], now.fall);
   }
   PetscCall(combineOverRanks(comm_, MPIU_MAX, anywhere.data(), anywhere.size()));
   known_ = anywhere[moving] > 0;
@@ -87,6 +89,7 @@ PetscErrorCode Scales::observe(Mat matrix, Vec x, Vec guess)
   anyPositive_ = anywhere[positive] > 0;
   inDoubt_ = anywhere[apart] > 0;
   laps_ = anywhere[laps];
+  fall_ = std::max<PetscReal>(1, anywhere[fall]);
   return PETSC_SUCCESS;
 }
 

@@ -36,6 +36,8 @@ public:
   PetscErrorCode regroup(Mat matrix, Vec x);
   // How many times its own size a group has travelled since the run began, at most.
   PetscReal laps() const { return laps_; }
+  // The largest factor by which a positive group has shrunk in the solve that was last observed.
+  PetscReal fall() const { return fall_; }
   // The unknowns that their rows hold exactly. They need no size, and whatever moves them is noise.
   std::vector<bool> &pinned() { return pinned_; }
   const std::vector<bool> &pinned() const { return pinned_; }
@@ -73,7 +75,7 @@ private:
   bool known_ = false, rowsKnown_ = false, rowsCurrent_ = false;
   bool rowsOutlast_ = false; // this solve
   bool groupsFixed_ = false, inDoubt_ = false, anyPositive_ = false;
-  PetscReal laps_ = 0;
+  PetscReal laps_ = 0, fall_ = 1;
 
   Sizes sizes_;
   // For each group.

@@ -35,14 +35,14 @@ PetscErrorCode Sizes::regroup(Mat matrix, Vec model)
     const Record &old = earlier_[before[i]];
     raise(movement[group], old.movement);
     raise(values[group], PetscAbsScalar(x[unknown]));
-    raise(laps[group], old.peak > 0 ? old.travel / old.peak : 0);
+    raise(laps[group], old.laps);
     raise(negative[group], old.negative);
   }
   PetscCall(groups_.shareLargest({&movement, &values, &laps, &negative}));
   earlier_.assign(groups_.count(), {});
   for (std::size_t group = 0; group < earlier_.size(); ++group) {
     const PetscReal size = values[group];
-    earlier_[group] = {std::min(movement[group], 2 * size), size, laps[group] * size, size, negative[group] > 0};
+    earlier_[group] = {std::min(movement[group], 2 * size), size, laps[group], size, 1, negative[group] > 0};
   }
   now_ = next_ = earlier_;
   shares_.assign(x.size(), 0);
@@ -73,9 +73,13 @@ PetscErrorCode Sizes::observe(Vec x, Vec guess, const std::vector<bool> &pinned)
     now.movement = std::max(old.movement, moved[group]);
     now.magnitude = std::max(values[group], guessed[group]);
     now.peak = std::max(old.peak, now.magnitude);
-    // What starts from zero in every solve is a change already, or owes nothing to the last solve.
-    now.travel = old.travel + (guessed[group] > 0 ? moved[group] : PetscAbsReal(values[group] - old.magnitude));
     now.negative = old.negative || negative[group] > 1;
+    // What starts from zero in every solve is a change already, or owes nothing to the last solve. A positive group is
+    // judged by its size at the time, so the errors of a decay add up too.
+    const PetscReal travel = guessed[group] > 0 ? moved[group] : PetscAbsReal(values[group] - old.magnitude);
+    const PetscReal size = now.negative || guessed[group] == 0 ? now.peak : now.magnitude;
+    if (size > 0) now.laps = old.laps * (old.peak / now.peak) + travel / size;
+    now.fall = negative[group] == 0 && !old.negative && values[group] > 0 ? guessed[group] / values[group] : 1;
 
     next = now;
     next.negative = old.negative || negative[group] > 0;

@@ -14,8 +14,9 @@ public:
   struct Record {
     PetscReal movement = 0;  // the furthest that a member has moved in a solve lately
     PetscReal magnitude = 0; // the largest value in this solve
-    PetscReal travel = 0;    // the sum of its movements in all solves
+    PetscReal laps = 0;      // the sum of its movements in all solves, each as a share of its size
     PetscReal peak = 0;      // the largest value in all solves
+    PetscReal fall = 1;      // the factor by which a positive group has shrunk in this solve
     bool negative = false;   // a guess or a solution has had such a member
     bool crossing = false;   // the latest full step of this solve has clearly taken one below zero
 

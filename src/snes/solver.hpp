@@ -33,6 +33,7 @@ public:
 
 private:
   struct Attempt;
+  enum class Method { newton, resumedNewton, oneLinearSolve };
 
   PetscErrorCode solveWithHistory(host::Snes snes);
   PetscErrorCode standAside(host::Snes snes);
@@ -40,8 +41,8 @@ private:
   PetscErrorCode solveWithSubspace(Model &model, Attempt &attempt);
   PetscErrorCode runAlgorithm(Iteration &iteration);
   PetscErrorCode solvePlainly(host::Snes snes, Reason reason);
-  PetscErrorCode solveWatched(host::Snes snes);
-  PetscErrorCode leaveToPetsc(host::Snes snes, bool oneLinearSolve, NewtonCount *count = nullptr);
+  PetscErrorCode solveWatched(host::Snes snes, bool guessShown);
+  PetscErrorCode leaveToPetsc(host::Snes snes, Method method, NewtonCount *count = nullptr);
   PetscErrorCode addSnapshot(host::Snes snes, Attempt &attempt);
 
   Mode mode_;

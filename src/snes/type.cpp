@@ -65,7 +65,7 @@ PetscErrorCode Solver::solveWithHistory(host::Snes snes)
 {
   Books &books = known_->books;
   books.open(snes);
-  const bool booked = !settings.paper(), behind = booked && !books.ledger.affords();
+  const bool booked = settings.guarded(), behind = booked && !books.ledger.affords();
   bool roomy = work_.guess;
   if (!roomy) PetscCall(haveRoom(snes, roomy));
   if (!roomy) return solvePlainly(snes, Reason::noRoom);
@@ -80,7 +80,7 @@ PetscErrorCode Solver::solveWithHistory(host::Snes snes)
     mode_.giveUp(Reason::warmup);
   else if (behind) mode_.giveUp(Reason::behind);
   else if (booked && books.ledger.wantsSample()) mode_.giveUp(Reason::sample);
-  PetscCall(mode_.takesShortcuts() ? solveWithSubspace(model, attempt) : solveWatched(snes));
+  PetscCall(mode_.takesShortcuts() ? solveWithSubspace(model, attempt) : solveWatched(snes, false));
   if (snes.reason() <= 0) return PETSC_SUCCESS;
 
   const Untrapped untrapped;
@@ -101,10 +101,10 @@ PetscErrorCode Solver::standAside(host::Snes snes)
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode Solver::solveWatched(host::Snes snes)
+PetscErrorCode Solver::solveWatched(host::Snes snes, bool guessShown)
 {
   known_->books.beginNewton(snes, journal);
-  PetscCall(leaveToPetsc(snes, false, &known_->books.count));
+  PetscCall(leaveToPetsc(snes, guessShown ? Method::resumedNewton : Method::newton, &known_->books.count));
   // A residual callback that writes to the matrices has outdated the preconditioner too.
   const bool leftSystem = snes.reason() > 0 && snes.iterations() > 0 && snes.jacobianTurn().lag == 1 &&
                           host::preconditionerIsFresh(snes.newtonSystem()) && host::isAssembled(snes.jacobian()) &&
@@ -136,6 +136,7 @@ PetscErrorCode Solver::solveWithSubspace(Model &model, Attempt &attempt)
   const host::Snes snes = model.snes;
   const host::Allowance allowance(snes);
   const PetscInt rescues = journal.totals.rescues;
+  bool recount = false;
   {
     const Untrapped untrapped;
     Iteration iteration(model, mode_, journal);
@@ -149,7 +150,7 @@ PetscErrorCode Solver::solveWithSubspace(Model &model, Attempt &attempt)
       if (snes.reason() > 0) attempt.increment = iteration.increment;
       if (snes.reason() > 0 || iteration.hostFailedIt() || (!settings.rescue && mode_.trusted())) return PETSC_SUCCESS;
       if (mode_.barred() == Reason::memory) PetscCall(warnOfMemory(snes, journal.totals.solves));
-      const bool recount = mode_.reasons().arose(Reason::countInDoubt);
+      recount = mode_.reasons().arose(Reason::countInDoubt);
       journal.totals.rescues = rescues + !recount;
       PetscCall(journal.show(snes, recount ? "recount plain Newton starts again from the guess"
                                            : "rescue  plain Newton starts again from the guess"));
@@ -157,7 +158,7 @@ PetscErrorCode Solver::solveWithSubspace(Model &model, Attempt &attempt)
   }
   // If it is the guess that has no finite residual, this only lets newtonls name the reason.
   PetscCall(VecCopy(work_.guess, snes.solution()));
-  return allowance.spendAgain([&] { return solveWatched(snes); });
+  return allowance.spendAgain([&] { return solveWatched(snes, recount); });
 }
 
 PetscErrorCode Solver::runAlgorithm(Iteration &iteration)
@@ -187,18 +188,19 @@ PetscErrorCode Solver::runAlgorithm(Iteration &iteration)
 PetscErrorCode Solver::solvePlainly(host::Snes snes, Reason reason)
 {
   mode_.giveUp(reason);
-  return leaveToPetsc(snes, reason == Reason::linearlyImplicit);
+  return leaveToPetsc(snes, reason == Reason::linearlyImplicit ? Method::oneLinearSolve : Method::newton);
 }
 
 // Hands the matrices over to code that does not keep our books.
-PetscErrorCode Solver::leaveToPetsc(host::Snes snes, bool oneLinearSolve, NewtonCount *count)
+PetscErrorCode Solver::leaveToPetsc(host::Snes snes, Method method, NewtonCount *count)
 {
   const LoggedEvent event(events.plain);
   PlainTally tally(snes, journal, count);
   if (std::exchange(known_->linear.preconditioner.lag.due, false)) PetscCall(snes.renewPreconditionerTurn());
   known_->jacobian.forget();
   handover_.forget();
-  return oneLinearSolve ? host::solveAsKspOnly(snes, tally, journal.monitor) : host::solveAsNewtonLS(snes, tally);
+  if (method == Method::oneLinearSolve) return host::solveAsKspOnly(snes, tally, journal.monitor);
+  return host::solveAsNewtonLS(snes, tally, method == Method::resumedNewton);
 }
 
 PetscErrorCode Solver::addSnapshot(host::Snes snes, Attempt &attempt)

@@ -155,7 +155,7 @@ TEST_P(Convergence, UsersTestOnSuccessiveIteratesIsNotFooledByReducedSteps)
 TEST_P(Convergence, UsersTestMayEndASolveEitherWay)
 {
   for (SNESConvergedReason verdict : {SNES_CONVERGED_ITS, SNES_DIVERGED_DTOL}) {
-    Solver solver(problem, pod());
+    Solver solver(problem, pod() + "-snes_newtonpod_iterations true");
     solver.march();
     const auto test = [](SNES, PetscInt iteration, PetscReal, PetscReal, PetscReal, SNESConvergedReason *reason,
                          void *context) {

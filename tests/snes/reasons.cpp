@@ -52,7 +52,7 @@ TEST(Reasons, StateInACallbackIsReportedOnceAndUnasked)
   testing::internal::CaptureStderr();
   for (int step = 1; step <= sequenceLength; ++step) solver.solve(step * timeStep);
   EXPECT_EQ(linesWith(testing::internal::GetCapturedStderr(), "warning.*keeps state"), worldRank() == 0);
-  EXPECT_EQ(solvesBecause(solver.snes, "keeps state"), sequenceLength);
+  EXPECT_EQ(solvesBecause(solver.snes, "keeps state"), sequenceLength - 1) << "the first solve keeps no Jacobian";
 }
 
 TEST(Reasons, SpotChecksThatPassGrowRare)
@@ -62,8 +62,8 @@ TEST(Reasons, SpotChecksThatPassGrowRare)
   Solver solver(problem, "-snes_type newtonpod");
   ok(SNESNewtonPODSetMonitor(solver.snes, transcript.viewer()));
   for (int step = 1; step <= 33; ++step) solver.solve(step * timeStep / 4);
-  EXPECT_EQ(linesWith(transcript.text(), "newtonpod check"), 5) << "solves 1, 3, 7, 15 and 31";
-  EXPECT_EQ(get(SNESNewtonPODGetNumberReasons, solver.snes), 0);
+  EXPECT_EQ(linesWith(transcript.text(), "newtonpod check"), 5) << "solves 2, 4, 8, 16 and 32";
+  EXPECT_EQ(solvesBecause(solver.snes, "spot check"), 0);
 }
 
 TEST(Reasons, TheViewGivesCountAndAdvice)

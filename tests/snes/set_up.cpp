@@ -88,7 +88,11 @@ TEST(SetUp, PreSolveHookAndFirstSetUpComeInTheOrderOfNewtonLS)
       order += 's';
       return success;
     }));
-    solver.onLinearSolve([] { order += 'h'; });
+    const auto hook = [](KSP, Vec, Vec, void *) {
+      order += 'h';
+      return success;
+    };
+    ok(KSPSetPreSolve(solver.ksp(), hook, nullptr));
     solver.march(1);
     if (type != newton) {
       EXPECT_EQ(std::count(order.begin(), order.end(), 'h'), solver.statistics().full_steps);

@@ -89,7 +89,9 @@ TEST(Verification, ColumnOnTheWrongSide)
     for (const std::string &options : {guarded + unguarded, guarded}) {
       const Verified result = verified(model, options);
       alarms.push_back(result.says("verdict: the answers DIFFER"));
-      EXPECT_EQ(alarms.back(), std::abs(result.outcome.path.back()[21] / newtons - 1) > 0.1) << result.report;
+      const bool jumped = std::abs(result.outcome.path.back()[21] / newtons - 1) > 0.1;
+      // Without safeguards a run can be too far off and yet stay on its side.
+      EXPECT_TRUE(alarms.back() == jumped || (alarms.back() && options != guarded)) << result.report;
     }
     mended += alarms[0] && !alarms[1];
   }

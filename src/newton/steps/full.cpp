@@ -39,7 +39,7 @@ public:
     for (int round = 0; round < mostRepeats && helped; ++round)
       if (model.linear.fallsShort(system, now.iteration.residual(), now.goal, step))
         PetscCall(solve([&] { return model.linear.refine(system, now.goal, step, helped); }));
-    return model.removeNullSpace();
+    return PETSC_SUCCESS;
   }
 
 private:

@@ -82,11 +82,11 @@ void Solver::onUpdate(std::function<void(PetscInt)> action)
 void Solver::onLinearSolve(std::function<void()> action)
 {
   linearSolveHook = std::move(action);
-  const auto call = [](KSP, Vec, Vec, void *context) {
+  const auto call = [](KSP, void *context) {
     static_cast<Solver *>(context)->linearSolveHook();
     return success;
   };
-  ok(KSPSetPreSolve(ksp(), call, this));
+  ok(KSPConvergedReasonViewSet(ksp(), call, this, nullptr));
 }
 
 PetscErrorCode Solver::formResidual(SNES, Vec point, Vec residual, void *context)

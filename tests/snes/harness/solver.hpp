@@ -43,7 +43,7 @@ public:
   [[nodiscard]] KSP ksp() const { return get(SNESGetKSP, snes); }
   [[nodiscard]] SNESLineSearch lineSearch() const { return get(SNESGetLineSearch, snes); }
 
-  // Install a function as the SNES's monitor, as its update hook, and as a hook before each KSPSolve().
+  // Install a function as the SNES's monitor, as its update hook, and as an observer at the end of each KSPSolve().
   void onIteration(std::function<void(PetscInt iteration, PetscReal residual)> action);
   void onUpdate(std::function<void(PetscInt iteration)> action);
   void onLinearSolve(std::function<void()> action);
