@@ -217,6 +217,13 @@ PetscErrorCode Snes::reportIteration(const Progress &progress, Reply &reply) con
   return PETSC_SUCCESS;
 }
 
+void Snes::uncountIterations() const
+{
+  const auto count = static_cast<std::size_t>(std::exchange(snes_->iter, 0));
+  if (snes_->conv_hist && snes_->conv_hist_len > count && snes_->conv_hist_len < snes_->conv_hist_max)
+    snes_->conv_hist_len -= count;
+}
+
 PetscErrorCode Snes::leaveStep(Vec step, PetscReal length) const
 {
   snes_->ynorm = length;

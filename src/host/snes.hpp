@@ -91,6 +91,8 @@ public:
   // The same for an iteration.
   PetscErrorCode reportIteration(const Progress &progress, Reply &reply) const;
 
+  // Takes back the iterations so far, from the count and from the history.
+  void uncountIterations() const;
   // Makes this the step that the host finds after the solve. Null stands for zero.
   PetscErrorCode leaveStep(Vec step, PetscReal length) const;
 

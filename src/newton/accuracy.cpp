@@ -26,9 +26,9 @@ constexpr PetscReal steepestFall = 1e5;
 // errors grow most, so a run that is known to be long starts with less.
 PetscReal shareOfRun(PetscReal laps, PetscReal steps)
 {
-  constexpr PetscReal freeLaps = 1.5, freeSteps = 500, smallestShare = 1e-4;
+  constexpr PetscReal freeLaps = 1.2, freeSteps = 500, smallestShare = 1e-4;
   const PetscReal length = std::max<PetscReal>({1, laps / freeLaps, steps / freeSteps});
-  return std::max(smallestShare, 1 / (length * length));
+  return std::max(smallestShare, 1 / (length * length * length));
 }
 
 bool isReadable(Mat matrix)

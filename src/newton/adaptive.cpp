@@ -49,6 +49,7 @@ private:
   PetscErrorCode ask(const Situation &situation, Offer &offer);
   PetscErrorCode take(const Offer &offer, const LinearStep &system);
   bool mustRetrace(PetscReal length);
+  PetscErrorCode returnToGuess();
   PetscErrorCode learn(const LinearStep &system, Policy::Step taken);
   PetscErrorCode follow(const Verdict &verdict);
   PetscErrorCode concludeIfReached();
@@ -92,7 +93,7 @@ PetscErrorCode Driver::solve()
     PetscCall(updateAccuracy(steps_ > (predicted_ ? 1 : 0)));
     if (const auto reason = accuracy_.outOfReach()) {
       mode_.giveUp(*reason);
-      if (contraction_.hasMoved()) PetscCall(iteration_.moveTo(work_.guess));
+      if (contraction_.hasMoved()) PetscCall(returnToGuess());
       contraction_ = {};
       predicted_ = false;
       break;
@@ -278,6 +279,13 @@ bool Driver::mustRetrace(PetscReal length)
   return true;
 }
 
+// newtonls would not have gone the way that is left, so it does not count.
+PetscErrorCode Driver::returnToGuess()
+{
+  if (settings_.estimatesIterations()) snes_.uncountIterations();
+  return iteration_.moveTo(work_.guess);
+}
+
 PetscErrorCode Driver::take(const Offer &offer, const LinearStep &system)
 {
   const Proposal &proposal = *offer.proposal;
@@ -297,7 +305,7 @@ PetscErrorCode Driver::take(const Offer &offer, const LinearStep &system)
   if (!taken.freshJacobian) known_.checks.noteKeptJacobian();
 
   if (mustRetrace(length.weighted)) {
-    PetscCall(iteration_.moveTo(work_.guess));
+    PetscCall(returnToGuess());
     return iteration_.show(proposal.name, model_.projection.size(), false);
   }
 
@@ -428,7 +436,7 @@ PetscErrorCode Driver::spotCheck()
   PetscCall(updateAccuracy(false));
   const bool failed = excess > 1 && (accuracy_.aim() < aim || model_.norm.version() != version);
   if (failed) mode_.note(Reason::errorTooLarge);
-  checks.record(!failed);
+  checks.record(!failed && iteration_.totals().solves > 1); // the first solve has hardly tried the shortcuts
   earlierCallbacks_ += callbacks() - earlier;
   return PETSC_SUCCESS;
 }
@@ -441,7 +449,7 @@ PetscErrorCode Driver::finishByNewton()
     PetscCall(iteration_.newtonStep());
     if (iteration_.ended() || !predicted_ || steps_++ > 0) continue;
     PetscCall(known_.history.window.norm().of(snes_.update(), length));
-    if (contraction_.strays(length.weighted)) PetscCall(iteration_.moveTo(work_.guess));
+    if (contraction_.strays(length.weighted)) PetscCall(returnToGuess());
   }
   if (snes_.reason() < 0 || !contraction_.hasMoved()) return PETSC_SUCCESS;
   PetscCall(accuracy_.confirm(iteration_));

@@ -19,7 +19,6 @@ PetscErrorCode Constraints::beginSolve(host::Snes snes, Scales &scales, PetscRea
   }
   pinned_ = &scales.pinned();
   unseen_ = unseen;
-  first_ = !probed_;
   silent_.clear();
   bool fellSilent = false;
   for (PetscInt i = 0; i < residual.size(); ++i) {
@@ -38,7 +37,7 @@ PetscErrorCode Constraints::beginSolve(host::Snes snes, Scales &scales, PetscRea
   // A difference quotient of the residual holds nothing that the residual does not.
   any_ = anywhere[0] > 0 && !hasType(snes.jacobian(), MATMFFD);
   tracking_ = any_ && (seen_ || anywhere[1] > 0);
-  probes_ = !hasType(snes.jacobian(), MATMFFD) && (any_ || anywhere[2] > 0 || first_);
+  probes_ = !hasType(snes.jacobian(), MATMFFD) && (any_ || anywhere[2] > 0 || !probed_);
   seen_ = anchored_ = false;
   if (probes_) PetscCall(ensureVectors(snes));
   return tracking_ ? VecCopy(snes.residual(), completed_) : PETSC_SUCCESS;
@@ -65,9 +64,15 @@ PetscErrorCode Constraints::findDiagonalRows(host::Snes snes)
     return static_cast<PetscReal>(1U << (bits % 31)) * (bits >> 31U ? 1 : -1);
   };
   std::vector<PetscScalar> multiples(spoke_.size());
-  std::vector<bool> pinned(spoke_.size());
+  std::vector<bool> held = *pinned_;
+  for (const Row &row : silent_) held[row.index] = true;
+  if (!std::exchange(probed_, true)) { // the host's own start may hold noise
+    ConstEntries residual;
+    PetscCall(residual.borrow(snes.residual()));
+    for (PetscInt i = 0; i < residual.size(); ++i) held[i] = PetscAbsScalar(residual[i]) <= unseen_;
+  }
   diagonal_.clear();
-  probed_ = true;
+  pinned_->assign(held.size(), false);
   for (const int round : {0, 1}) {
     {
       Entries in;
@@ -81,12 +86,11 @@ PetscErrorCode Constraints::findDiagonalRows(host::Snes snes)
       const PetscScalar multiple = out[i] / entry(i, round);
       if (round == 1 && multiple == multiples[i] && multiple != PetscScalar(0)) {
         diagonal_.push_back({i, multiple});
-        pinned[i] = (*pinned_)[i];
+        (*pinned_)[i] = held[i];
       }
       multiples[i] = multiple;
     }
   }
-  *pinned_ = pinned;
   return PETSC_SUCCESS;
 }
 
@@ -114,7 +118,7 @@ PetscErrorCode Constraints::pin(host::Snes snes, Vec step, bool &changed) const
   PetscCall(residual.borrow(snes.residual()));
   PetscCall(y.borrow(step));
   for (const auto &[i, entry] : diagonal_) {
-    if (!(*pinned_)[i] && !(first_ && PetscAbsScalar(residual[i]) <= unseen_)) continue;
+    if (!(*pinned_)[i]) continue;
     changed |= y[i] != residual[i] / entry;
     y[i] = residual[i] / entry;
   }
@@ -132,7 +136,7 @@ PetscErrorCode Constraints::observe(host::Snes snes, Vec point, bool moved)
   ConstEntries residual;
   PetscCall(residual.borrow(snes.residual()));
   for (const Diagonal &row : diagonal_)
-    if (residual[row.index] == PetscScalar(0) || moved) (*pinned_)[row.index] = residual[row.index] == PetscScalar(0);
+    if (moved && residual[row.index] != PetscScalar(0)) (*pinned_)[row.index] = false;
   // A residual that is not finite may have been overwritten as a whole.
   const auto speaks = [&](const Row &row) {
     return residual[row.index] != PetscScalar(0) && !PetscIsInfOrNanScalar(residual[row.index]);

@@ -70,9 +70,9 @@ private:
   std::vector<bool> honest_; // for each row: whether it is silent only because it is met exactly
   OwnedVec anchor_, move_, completed_;
   bool any_ = false, tracking_ = false, anchored_ = false, suspected_ = false;
-  bool probes_ = false, probed_ = false, first_ = false; // for diagonal rows: in this solve, ever, and not before it
-  bool confirmed_ = false;                               // the second kind, by a probe
-  bool seen_ = true; // the second kind, in the last solve; before the first, it may be there
+  bool probes_ = false, probed_ = false; // for diagonal rows: in this solve, and ever
+  bool confirmed_ = false;               // the second kind, by a probe
+  bool seen_ = true;                     // the second kind, in the last solve; before the first, it may be there
 };
 
 } // namespace newtonpod

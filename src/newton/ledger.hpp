@@ -54,7 +54,7 @@ private:
   // In solves of newtonls.
   double share_ = 1;   // what one with shortcuts has cost lately
   double samples_ = 0; // what may be spent on a sample
-  double repeats_ = 2; // the same for repeats
+  double repeats_ = 4; // the same for repeats
   int sinceSample_ = 0, sampleGap_ = 16;
   bool linear_ = false; // newtonls is taken to need one iteration, so it cannot be cheaper than it seems
   bool opened_ = false, affordsUpkeep_ = true;

@@ -95,15 +95,18 @@ PetscInt NewtonCount::countFor(const Conditions &now, const Sample *sample)
   return endless;
 }
 
+PetscReal NewtonCount::distanceTo(const Sample &sample) const
+{
+  const PetscReal least = conditions_.linear + conditions_.target + PETSC_MACHINE_EPSILON;
+  const PetscReal ratio = (least + sample.conditions.nonlinearity) / (least + conditions_.nonlinearity);
+  return PetscAbsReal(PetscLogReal(ratio)) + doubtPerSolve * static_cast<PetscReal>(solves_ - sample.solve);
+}
+
 const NewtonCount::Sample *NewtonCount::nearestSample() const
 {
-  const auto distance = [this](const Sample &sample) {
-    const PetscReal least = conditions_.linear + conditions_.target + PETSC_MACHINE_EPSILON;
-    const PetscReal ratio = (least + sample.conditions.nonlinearity) / (least + conditions_.nonlinearity);
-    return PetscAbsReal(PetscLogReal(ratio)) + doubtPerSolve * static_cast<PetscReal>(solves_ - sample.solve);
-  };
-  const auto nearest = std::min_element(samples_.begin(), samples_.end(),
-                                        [&](const Sample &a, const Sample &b) { return distance(a) < distance(b); });
+  const auto nearest = std::min_element(samples_.begin(), samples_.end(), [&](const Sample &a, const Sample &b) {
+    return distanceTo(a) < distanceTo(b);
+  });
   return nearest == samples_.end() ? nullptr : &*nearest;
 }
 
@@ -116,8 +119,10 @@ NewtonCount::Estimate NewtonCount::estimate() const
     changed.nonlinearity *= factor;
     return std::max<PetscInt>(1, countFor(changed, sample) + (sample ? sample->surplus : 0));
   };
-  const PetscReal spread = doubt + doubtPerSolve * static_cast<PetscReal>(solves_ - measuredIn_);
-  return {countAt(1), countAt(spread) != countAt(1 / spread)};
+  // Far from linear, q says little. So it does far from any sample.
+  const PetscReal far = sample ? std::min<PetscReal>(distanceTo(*sample), 3) : 3;
+  const PetscReal spread = doubt * (1 + far / 10) + doubtPerSolve * static_cast<PetscReal>(solves_ - measuredIn_);
+  return {countAt(1), countAt(spread) != countAt(1 / spread) || conditions_.nonlinearity > slowest};
 }
 
 void NewtonCount::endSolve(PetscInt iterations, PetscReal floor)

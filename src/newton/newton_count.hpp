@@ -58,6 +58,7 @@ private:
     PetscInt solve;
   };
 
+  PetscReal distanceTo(const Sample &sample) const;
   const Sample *nearestSample() const;
   static PetscInt countFor(const Conditions &conditions, const Sample *sample);
 

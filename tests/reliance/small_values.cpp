@@ -58,12 +58,14 @@ TEST_P(SmallValues, RegrowthFromADeepDecay)
   EXPECT_GT(exact.path.back().back(), 1e-10);
 }
 
-TEST_P(SmallValues, DecayToUnderflow)
+// No weight reaches that depth, so no shortcut is asked for there.
+TEST(DeepDecay, UnderflowsAsUnderNewton)
 {
-  Model model = sterilisation(length(), large() ? 40 : 330, 0);
-  // The large model starts near that depth, to save steps.
-  for (std::size_t i = 1; large() && i < model.start.size(); i += 2) model.start[i] *= 1e-290;
-  EXPECT_LT(expectPositive(model).lowest[1], std::numeric_limits<PetscReal>::min());
+  const Model model = sterilisation(20, 330, 0);
+  const Outcome exact = promise::reference(model);
+  const Outcome rival = promise::run(model, harness::directSolver() + " -snes_type newtonls");
+  promise::expectPromise(model, promise::run(model, harness::directSolver() + " -snes_type newtonpod"), rival, exact);
+  EXPECT_LT(exact.lowest[1], std::numeric_limits<PetscReal>::min());
 }
 
 TEST_P(SmallValues, TailOfAFrontStaysPositive)

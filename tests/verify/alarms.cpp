@@ -29,8 +29,10 @@ struct Verified {
 Verified verified(const Model &model, const std::string &options, const Presentation &shown = {})
 {
   Verified result;
-  result.report = harness::outputOf(
-      [&] { result.outcome = run(model, "-snes_type newtonpod -snes_newtonpod_verify 1 " + options, shown); });
+  result.report = harness::outputOf([&] {
+    result.outcome =
+        run(model, "-snes_type newtonpod -snes_newtonpod_verify 1 " + options + harness::furtherOptions(), shown);
+  });
   return result;
 }
 
@@ -89,9 +91,7 @@ TEST(Verification, ColumnOnTheWrongSide)
     for (const std::string &options : {guarded + unguarded, guarded}) {
       const Verified result = verified(model, options);
       alarms.push_back(result.says("verdict: the answers DIFFER"));
-      const bool jumped = std::abs(result.outcome.path.back()[21] / newtons - 1) > 0.1;
-      // Without safeguards a run can be too far off and yet stay on its side.
-      EXPECT_TRUE(alarms.back() == jumped || (alarms.back() && options != guarded)) << result.report;
+      EXPECT_EQ(alarms.back(), std::abs(result.outcome.path.back()[21] / newtons - 1) > 0.1) << result.report;
     }
     mended += alarms[0] && !alarms[1];
   }
