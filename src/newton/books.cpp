@@ -65,14 +65,19 @@ PetscErrorCode Books::settleCount(Model &model, PetscInt &iterations)
                    expected_);
 }
 
-// Under a TS a change of the step size can be seen. Without one, the increments tell of it.
+// Under a TS a change of the step size can be seen. Without one the increments tell of it, but only afterwards, and a
+// step that has grown may never shrink again. So there the first fall of the count is settled in any case.
 PetscErrorCode Books::wantsRecount(Model &model, bool &result)
 {
-  result = (model.snes.stepper() ? stepChanged_ : count.hostReacts()) && ledger.affordsRepeat();
+  const bool stepper = model.snes.stepper(), blind = !stepper && !recounted_;
+  const auto steers = [&] { return stepper ? stepChanged_ : count.hostReacts(); };
+  result = ledger.affordsRepeat() && (steers() || blind || (!stepper && count.countChanged()));
   if (!result) return PETSC_SUCCESS;
   PetscCall(measure(model));
-  result = count.estimate().marginal;
+  const NewtonCount::Estimate estimate = count.estimate();
+  result = steers() ? estimate.inDoubt : blind && estimate.mayDrop;
   if (result) ledger.recordRepeat();
+  recounted_ = recounted_ || result;
   return PETSC_SUCCESS;
 }
 
@@ -91,7 +96,7 @@ PetscErrorCode Books::endSolve(Model &model, const Journal &journal, PetscInt co
   const PetscInt iterations = std::max({expected_, count.estimate().iterations, snes.iterations()});
   // Our own last step stops at the tolerance.
   if (!byNewton_) floor = std::max(floor, count.target());
-  count.endSolve(byNewton_ ? snes.iterations() : iterations, floor);
+  count.endSolve(byNewton_ ? snes.iterations() : iterations, floor, byNewton_);
   // The first solve is nearly that of newtonls, and may be the only one.
   if (journal.totals.solves == 1 || !host::hasPreconditioner(snes.ksp())) return PETSC_SUCCESS;
 

@@ -34,7 +34,7 @@ private:
   PetscErrorCode measure(Model &model);
 
   Tally start_, newtonStart_;
-  bool byNewton_ = false, measured_ = false, stepChanged_ = false;
+  bool byNewton_ = false, measured_ = false, stepChanged_ = false, recounted_ = false;
   PetscInt expected_ = 0, size_ = -1;
 };
 

@@ -55,6 +55,9 @@ PetscErrorCode NewtonCount::measure(host::Snes snes, Vec guess, const Jacobian *
 
   length_ = PetscSqrtReal(sums[0]);
   if (!(length_ > 0 && firstNorm_ > 0)) return PETSC_SUCCESS;
+  constexpr PetscReal jump = 0.1;
+  if (countChanged() && lengths_[0] * lengths_[1] > 0)
+    reacts_ = reacts_ || PetscAbsReal(PetscLogReal(length_ / lengths_[0] * (lengths_[1] / lengths_[0]))) > jump;
   const PetscReal lever = PetscAbsReal(1 - 2 * sums[2] / sums[0]);
   if (fresh && lever > 0.3) curvature_ = PetscSqrtReal(sums[3]) / (lever * firstNorm_ * length_);
   else if (residuals_.size() > 1) curvature_ = residuals_[1] / length_;
@@ -65,8 +68,9 @@ PetscErrorCode NewtonCount::measure(host::Snes snes, Vec guess, const Jacobian *
   conditions_.target = std::max(tolerances.relative, tolerances.absolute / firstNorm_);
   conditions_.shortStep = tolerances.step * PetscSqrtReal(sums[1]) / length_;
   conditions_.linear = 0;
-  if (!host::solvesDirectly(snes.ksp()))
-    PetscCall(KSPGetTolerances(snes.ksp(), &conditions_.linear, nullptr, nullptr, nullptr));
+  if (host::solvesDirectly(snes.ksp())) return PETSC_SUCCESS;
+  PetscCall(KSPGetTolerances(snes.ksp(), &conditions_.linear, nullptr, nullptr, nullptr));
+  if (snes.newtonSystem().adaptsTolerance) conditions_.linear = 0.1; // the samples tell how far it falls
   return PETSC_SUCCESS;
 }
 
@@ -83,6 +87,7 @@ PetscInt NewtonCount::countFor(const Conditions &now, const Sample *sample)
     const auto step = static_cast<std::size_t>(count - 1);
     PetscReal factor = least + ours;
     if (step < seen.size()) factor *= seen[step] / (least + theirs);
+    else if (!seen.empty()) factor = std::min(least, seen.back()) + ours;
     factor = std::min(factor, std::max(slowest, step < seen.size() ? seen[step] : 0));
     if (residual < now.shortStep || (residual *= factor) < now.target) return count;
 
@@ -112,32 +117,39 @@ const NewtonCount::Sample *NewtonCount::nearestSample() const
 
 NewtonCount::Estimate NewtonCount::estimate() const
 {
-  if (asNewton_) return {static_cast<PetscInt>(residuals_.size()) - 1, false};
+  if (asNewton_) return {static_cast<PetscInt>(residuals_.size()) - 1};
   const Sample *sample = nearestSample();
-  const auto countAt = [&](PetscReal factor) {
+  const auto countAt = [&](PetscReal harder, PetscReal deeper) {
     Conditions changed = conditions_;
-    changed.nonlinearity *= factor;
+    changed.nonlinearity *= harder;
+    changed.target /= deeper;
+    changed.shortStep /= deeper;
     return std::max<PetscInt>(1, countFor(changed, sample) + (sample ? sample->surplus : 0));
   };
-  // Far from linear, q says little. So it does far from any sample.
+  // Far from any sample q says less. And only newtonls itself shows what its linear solver and its test make of it.
   const PetscReal far = sample ? std::min<PetscReal>(distanceTo(*sample), 3) : 3;
   const PetscReal spread = doubt * (1 + far / 10) + doubtPerSolve * static_cast<PetscReal>(solves_ - measuredIn_);
-  return {countAt(1), countAt(spread) != countAt(1 / spread) || conditions_.nonlinearity > slowest};
+  const PetscReal depth = sample && sample->byNewton ? 1 : 3;
+  const PetscInt count = countAt(1, 1), least = countAt(1 / spread, 1 / depth);
+  const bool inDoubt = least != countAt(spread, depth) || count != counts_[0] || conditions_.nonlinearity > slowest;
+  return {count, inDoubt, solves_ > startUp && least < lowest_};
 }
 
-void NewtonCount::endSolve(PetscInt iterations, PetscReal floor)
+void NewtonCount::endSolve(PetscInt iterations, PetscReal floor, bool byNewton)
 {
-  // The first few increments of a run jump by themselves.
-  constexpr PetscReal jump = 0.1;
-  if (solves_ > 4 && counts_[0] != counts_[1] && length_ * lengths_[0] * lengths_[1] > 0)
-    reacts_ = reacts_ || PetscAbsReal(PetscLogReal(length_ / lengths_[0] * (lengths_[1] / lengths_[0]))) > jump;
   lengths_ = {length_, lengths_[0]};
   counts_ = {iterations, counts_[0]};
+  lowest_ = std::min(lowest_, iterations);
   if (!asNewton_ || residuals_.size() < 2) return;
 
-  Sample sample{conditions_, {}, 0, solves_};
-  for (std::size_t k = 1; k < residuals_.size() && residuals_[k] * firstNorm_ > floor; ++k)
-    sample.factors.push_back(std::min<PetscReal>(residuals_[k] / residuals_[k - 1], 1));
+  Sample sample{conditions_, {}, 0, solves_, byNewton};
+  PetscReal last = conditions_.nonlinearity;
+  for (std::size_t k = 1; k < residuals_.size(); ++k) {
+    const PetscReal expected = conditions_.linear + (k == 1 ? last : last * last) + PETSC_MACHINE_EPSILON;
+    last = std::clamp<PetscReal>(residuals_[k] / residuals_[k - 1], PETSC_MACHINE_EPSILON, 1);
+    if (!(residuals_[k] * firstNorm_ > floor)) last = std::min(last, expected);
+    sample.factors.push_back(last);
+  }
   sample.surplus = iterations - countFor(conditions_, &sample);
   samples_.push_front(std::move(sample));
   if (samples_.size() > keptSamples) samples_.pop_back();

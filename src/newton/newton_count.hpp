@@ -27,7 +27,8 @@ class NewtonCount
 public:
   struct Estimate {
     PetscInt iterations = 0;
-    bool marginal = false; // it might as well be one more or one fewer
+    bool inDoubt = false; // it might as well be another, or is not that of the last solve
+    bool mayDrop = false; // it might be the lowest so far
   };
 
   // The SNES's residual is that of the guess, and has this norm.
@@ -44,18 +45,24 @@ public:
   Estimate estimate() const;
   // Takes a solve that has been measured as a sample, if all its steps were Newton's. Residuals below `floor` tell
   // nothing of the rate. `iterations` is the count that the host's own test gave it.
-  void endSolve(PetscInt iterations, PetscReal floor);
+  void endSolve(PetscInt iterations, PetscReal floor, bool byNewton);
 
   // Whether the length of the increments has jumped right after the count changed, as if the host went by it.
   bool hostReacts() const { return reacts_; }
+  // Whether the last solve has changed the count, so that this one tells.
+  bool countChanged() const { return solves_ > startUp && counts_[0] != counts_[1]; }
   void release() { first_.reset(); }
 
 private:
+  // The first few increments of a run jump by themselves.
+  static constexpr PetscInt startUp = 4;
+
   struct Sample {
     Conditions conditions;
     Reals factors;
     PetscInt surplus; // iterations that the test took beyond those that the tolerances explain
     PetscInt solve;
+    bool byNewton; // and not by our own imitation
   };
 
   PetscReal distanceTo(const Sample &sample) const;
@@ -68,7 +75,7 @@ private:
   bool asNewton_ = false, reacts_ = false;
   Conditions conditions_;
   std::deque<Sample> samples_;
-  PetscInt solves_ = 0, measuredIn_ = 0;
+  PetscInt solves_ = 0, measuredIn_ = 0, lowest_ = PETSC_MAX_INT;
   PetscReal length_ = 0, curvature_ = 0; // |x - guess|, and q over that where it was last measured
   std::array<PetscReal, 2> lengths_{};   // of the last two solves, the newest first
   std::array<PetscInt, 2> counts_{};
