@@ -18,10 +18,13 @@ public:
   PetscErrorCode watch(KSP ksp, Work onUse);
   // Leaves the KSP as it was before that.
   PetscErrorCode release();
+  // The same for whoever watches this KSP or its preconditioner, which two solvers may share.
+  static PetscErrorCode releaseAny(KSP ksp);
 
 private:
   static PetscErrorCode beforeSolve(KSP ksp, Vec rhs, Vec solution, void *self);
-  static PetscErrorCode afterSetUp(PC pc);
+  template <class Operand, PetscErrorCode (*Apply)(PC, Operand, Operand)>
+  static PetscErrorCode beforeApply(PC pc, Operand in, Operand out);
   PetscErrorCode fire();
 
   Owned<KSP, KSPDestroy> ksp_;
@@ -29,8 +32,8 @@ private:
   Work onUse_;
   PetscErrorCode (*preSolve_)(KSP, Vec, Vec, void *) = nullptr;
   void *preSolveContext_ = nullptr;
-  PetscErrorCode (*setUp_)(PC) = nullptr;
-  MatrixVersion built_; // what the preconditioner was built from
+  PetscErrorCode (*apply_)(PC, Vec, Vec) = nullptr, (*applyTranspose_)(PC, Vec, Vec) = nullptr;
+  PetscErrorCode (*applyToMatrix_)(PC, Mat, Mat) = nullptr;
 };
 
 } // namespace newtonpod::host

@@ -9,7 +9,15 @@ namespace newtonpod::host
 namespace
 {
 
-// The nonzero state that the matrix had at the last build.
+// The states that the matrix had at the last build.
+PetscObjectState &entriesState(PC pc)
+{
+#if PETSC_VERSION_LT(3, 26, 0)
+  return pc->matstate;
+#else
+  return pc->matstate.state;
+#endif
+}
 PetscObjectState patternState(PC pc)
 {
 #if PETSC_VERSION_LT(3, 26, 0)
@@ -31,19 +39,9 @@ PetscObject diagonalBlock(Mat matrix)
 
 } // namespace
 
-PetscObjectState &entriesState(PC pc)
+bool preconditionsWith(KSP ksp, Mat matrix)
 {
-#if PETSC_VERSION_LT(3, 26, 0)
-  return pc->matstate;
-#else
-  return pc->matstate.state;
-#endif
-}
-
-bool worksOn(const LinearSystem &system)
-{
-  PC pc = system.ksp->pc;
-  return pc && pc->mat == system.matrix && pc->pmat == system.preconditionerMatrix;
+  return ksp->pc && ksp->pc->pmat == matrix;
 }
 
 bool hasPreconditioner(KSP ksp)
@@ -86,6 +84,12 @@ PetscErrorCode buildPreconditioner(const LinearSystem &system)
   // and composite preconditioners pass it to their parts, which they rebuild only when they are applied.
   entriesState(ksp->pc) = MatrixVersion::of(system.preconditionerMatrix).state;
   return PetscObjectCompose(asObject(ksp->pc), blockKey, diagonalBlock(system.preconditionerMatrix));
+}
+
+PetscErrorCode setUpAgain(KSP ksp)
+{
+  PetscCall(PCSetUp(ksp->pc));
+  return PCSetUpOnBlocks(ksp->pc);
 }
 
 // PCApply() would leave the null space in the result.

@@ -6,8 +6,7 @@
 namespace newtonpod::host
 {
 
-// Whether the KSP has the system's matrices.
-bool worksOn(const LinearSystem &system);
+bool preconditionsWith(KSP ksp, Mat matrix);
 bool hasPreconditioner(KSP ksp);
 // Changes with every build. It is the default value while there has been none.
 MatrixVersion preconditionerVersion(KSP ksp);
@@ -18,6 +17,8 @@ PetscErrorCode preconditionerFitsPattern(const LinearSystem &system, bool &resul
 
 // Sets up the KSP and all parts of its preconditioner, as a solve of this system would.
 PetscErrorCode buildPreconditioner(const LinearSystem &system);
+// Brings the preconditioner up to date with its matrix, unless it is to be reused.
+PetscErrorCode setUpAgain(KSP ksp);
 // Applies it as a Krylov method does, with the removal of any null space.
 PetscErrorCode applyPreconditioner(KSP ksp, Vec in, Vec out);
 
@@ -39,8 +40,5 @@ bool rewritesSystem(KSP ksp);
 bool allowsOtherPreconditioner(KSP ksp);
 // Whether a solve leaves the system's matrix scaled or factored.
 PetscErrorCode overwritesMatrix(const LinearSystem &system, bool &result);
-
-// For the other files of this folder: the state that the matrix had at the last build.
-PetscObjectState &entriesState(PC pc);
 
 } // namespace newtonpod::host

@@ -131,6 +131,16 @@ bool Snes::beginSolve() const
   return std::exchange(snes_->vec_func_init_set, PETSC_FALSE);
 }
 
+PetscErrorCode Snes::computeFirstResidual() const
+{
+  return SNESComputeFunction(snes_, solution(), residual());
+}
+
+PetscErrorCode Snes::supplyResidual() const
+{
+  return SNESSetInitialFunction(snes_, residual());
+}
+
 PetscErrorCode Snes::computeResidual(Vec point) const
 {
   return computeResidualQuietly(snes_, point, residual());
@@ -141,10 +151,10 @@ PetscErrorCode Snes::computeResidual(Vec point, Vec residual) const
   return computeResidualQuietly(snes_, point, residual);
 }
 
-PetscErrorCode Snes::computeJacobian(bool &valid) const
+PetscErrorCode Snes::computeJacobian(bool &valid, Vec point) const
 {
   const Borrowed<PetscInt> turn(snes_->jac_iter, -snes_->iter);
-  PetscCall(SNESComputeJacobian(snes_, snes_->vec_sol, snes_->jacobian, snes_->jacobian_pre));
+  PetscCall(SNESComputeJacobian(snes_, point ? point : snes_->vec_sol, snes_->jacobian, snes_->jacobian_pre));
   return checkJacobianDomain(snes_, valid);
 }
 
@@ -201,6 +211,12 @@ PetscErrorCode Snes::reportIteration(const Progress &progress, Reply &reply) con
     const Borrowed<PetscReal> length(snes_->ynorm, distance ? progress.distanceLength
                                                             : std::max({ynorm, xnorm, 2 * snes_->stol * xnorm}));
     PetscCall(test(snes_, xnorm, snes_->ynorm));
+    // A test that objects to hearing the same residual again, whatever the number, has no new verdict.
+    if (progress.passedAs && reason() <= 0) {
+      SNESConvergedReason earlier = SNES_CONVERGED_ITERATING;
+      PetscUseTypeMethod(snes_, converged, progress.passedIn, xnorm, snes_->ynorm, snes_->norm, &earlier, snes_->cnvP);
+      if (earlier <= 0) end(progress.passedAs);
+    }
     // A user's test may measure the step for itself.
     bool mayEnd = distance || reason() != SNES_CONVERGED_SNORM_RELATIVE;
     if (reason() > 0 && mayEnd) PetscCall(progress.mayEnd(mayEnd));
@@ -264,6 +280,16 @@ PetscErrorCode Snes::handBackKsp() const
   PetscCall(KSPSetReusePreconditioner(system.ksp, last.comesUp() ? PETSC_FALSE : PETSC_TRUE));
   if (reason() > 0) markConverged(system.ksp);
   return KSPSetOperators(system.ksp, system.matrix, system.preconditionerMatrix);
+}
+
+// That step is taken to have done half of the digits, as under quadratic convergence.
+void Snes::settleForcingTerm(PetscReal firstResidual) const
+{
+  auto *forcing = static_cast<SNESKSPEW *>(snes_->kspconvctx);
+  if (!snes_->ksp_ewconv || !(snes_->norm > 0)) return;
+  forcing->norm_last = PetscSqrtReal(snes_->norm * firstResidual);
+  forcing->lresid_last = 0;
+  forcing->rtol_last = snes_->norm / forcing->norm_last;
 }
 
 Allowance::Allowance(SNES snes)

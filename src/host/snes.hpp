@@ -29,8 +29,11 @@ struct Progress {
   // The step whose length the test is shown: Newton's own, or an estimate of the error. If null, there is none.
   Vec distance;
   PetscReal distanceLength;
+  // If the test has passed this iterate before: in which iteration, and why.
+  PetscInt passedIn = 0;
+  SNESConvergedReason passedAs = SNES_CONVERGED_ITERATING;
   // Is asked if the test passes.
-  std::function<PetscErrorCode(bool &)> mayEnd;
+  std::function<PetscErrorCode(bool &)> mayEnd = {};
 };
 
 // What the host made of it.
@@ -72,11 +75,15 @@ public:
 
   // Zeroes the counters of a solve. The result tells whether the caller has supplied the residual of the guess.
   bool beginSolve() const;
+  // Evaluates the residual of the guess. After a domain error, supplyResidual() lets newtonls name it.
+  PetscErrorCode computeFirstResidual() const;
+  PetscErrorCode supplyResidual() const;
   // Evaluates the residual at `point`. A domain error leaves it infinite, and no other trace.
   PetscErrorCode computeResidual(Vec point) const;
   PetscErrorCode computeResidual(Vec point, Vec residual) const;
-  // Calls the user's Jacobian at the iterate, whatever a positive lag says. `valid` is false after a domain error.
-  PetscErrorCode computeJacobian(bool &valid) const;
+  // Calls the user's Jacobian at the iterate or at `point`, whatever a positive lag says. `valid` is false after a
+  // domain error.
+  PetscErrorCode computeJacobian(bool &valid, Vec point = nullptr) const;
   PetscErrorCode callUpdateHook() const;
   // Runs `solve`, which calls the KSP once, and counts its iterations. Eisenstat-Walker sees it as the linear solve of
   // iteration `number`, whose residual has the norm `residual`.
@@ -105,6 +112,8 @@ public:
   bool callbackWantsPreconditioner() const;
   // Leaves the KSP as newtonls would, so that a solve by the host or by TSAdjoint gets a preconditioner that fits.
   PetscErrorCode handBackKsp() const;
+  // Has Eisenstat and Walker's hook find what a last Newton step would leave, in a solve that began at this residual.
+  void settleForcingTerm(PetscReal firstResidual) const;
 
 private:
   SNES snes_;

@@ -65,6 +65,7 @@ PetscErrorCode Accuracy::prepare(Vec model, bool weighted, PetscReal runLength)
 {
   runLength_ = runLength;
   observedAt_ = -1;
+  attainable_ *= 0.99;
   weighted_ = weighted;
   if (!weighted) scales_ = {};
   else PetscCall(scales_.beginSolve(model));
@@ -78,8 +79,10 @@ PetscErrorCode Accuracy::learnSizes(host::Snes snes, Vec guess, Window *window)
 {
   if (!weighted_) return PETSC_SUCCESS;
   if (observedAt_ < 0) PetscCall(scales_.observe(entriesOf(snes), snes.solution(), guess));
+  const bool drifted = !scales_.rowsCurrent() || scales_.measurements() != weighedAt_;
   scales_.endSolve();
-  if (!window) return PETSC_SUCCESS;
+  if (!window || !drifted) return PETSC_SUCCESS;
+  weighedAt_ = scales_.measurements();
   Reals weights;
   PetscCall(scales_.balanceUnknowns(weights));
   return window->weigh(weights);
@@ -89,9 +92,9 @@ PetscErrorCode Accuracy::beginSolve(Iteration &iteration, PetscReal &overlap)
 {
   const host::Snes snes = iteration.snes();
   firstResidual_ = iteration.firstResidual();
-  PetscCall(iteration.stepTolerance(stepTolerance_));
   byStepLength_ =
       snes.tolerances().step > 0 && (endedByStepLength_ || iteration.target() < negligibleReduction * firstResidual_);
+  if (byStepLength_) PetscCall(iteration.stepTolerance(stepTolerance_));
   if (iteration.model().jacobian.intact(snes) && isReadable(probeOf(iteration).matrix)) PetscCall(measure(iteration));
   PetscCall(balance_.beginSolve(scales_, snes.residual(), overlap));
   return setAim(iteration);
@@ -124,10 +127,11 @@ PetscErrorCode Accuracy::setAim(Iteration &iteration)
 
   // A residual that falls by the tolerance leaves an error of that share of the guess, which may dwarf the solution.
   fall_ = scales_.fall();
-  const PetscReal share = std::min({tightening_, shareOfRun(earlierLaps_ + scales_.laps(), runLength_), 2 / fall_});
-  const PetscReal wanted = std::min(stepError_.aim(target_), share * target_);
-  aim_ = std::min(target_, std::max(wanted, 2 * rounding()));
-  PetscCall(balance_.update(scales_, iteration.snes().residual(), {aim_, share * reduction_}));
+  const PetscReal share =
+      std::min({tightening_, std::max(attainable_, shareOfRun(earlierLaps_ + scales_.laps(), runLength_)), 2 / fall_});
+  aim_ = std::min(target_, std::max(std::min(stepError_.aim(target_), share * target_), 2 * rounding()));
+  const auto errors = [&](Reals &result) { return StepError::allowance(iteration.snes(), result); };
+  PetscCall(balance_.update(scales_, iteration.snes().residual(), {aim_, share * reduction_, errors}));
   return iteration.remeasure();
 }
 
@@ -164,16 +168,16 @@ PetscErrorCode Accuracy::update(Iteration &iteration, bool moved)
 
 PetscErrorCode Accuracy::confirm(Iteration &iteration)
 {
-  bool overlooked = !scales_.rowsKnown();
   if (!weighted_) return PETSC_SUCCESS;
-  if (!overlooked) PetscCall(balance_.overlooks(iteration.snes().residual(), overlooked));
-  if (!overlooked) {
-    PetscCall(scales_.observe(entriesOf(iteration.snes()), iteration.snes().solution(), iteration.work().guess));
-    observedAt_ = iteration.moves();
-    return scales_.fall() > 2 * fall_ ? update(iteration, false) : PETSC_SUCCESS;
-  }
+  const host::Snes snes = iteration.snes();
+  bool overlooked = !scales_.rowsKnown();
+  if (!overlooked) PetscCall(balance_.overlooks(snes.residual(), overlooked));
+  PetscCall(scales_.observe(entriesOf(snes), snes.solution(), iteration.work().guess, &overlooked));
+  observedAt_ = iteration.moves();
+  if (!overlooked && !(scales_.fall() > 2 * fall_)) return PETSC_SUCCESS;
+  balance_.outdate();
   if (isReadable(probeOf(iteration).matrix) || iteration.model().jacobian.matrixFree())
-    PetscCall(update(iteration, true));
+    PetscCall(update(iteration, false));
   return setAim(iteration);
 }
 
@@ -215,6 +219,7 @@ bool Accuracy::tolerates(PetscReal excess) const
 
 bool Accuracy::concedes(PetscReal residual, PetscReal excess)
 {
+  attainable_ = std::min<PetscReal>(1, std::max(attainable_, 2 * residual / target_));
   if (!tolerates(excess)) return false;
   if (norm().plain()) tightening_ = std::min<PetscReal>(1, std::max(tightening_, 2 * residual / target_));
   else balance_.expectRounding(residual / aim_);

@@ -84,6 +84,8 @@ private:
   PetscReal tightening_ = 1;    // from spot checks
   PetscReal reduction_ = 0;     // that the user asks of this solve
   PetscInt observedAt_ = -1;    // the move after which the sizes were last noted, if that was the last
+  std::size_t weighedAt_ = 0;   // the measurement of the rows at which the window last got its weights
+  PetscReal attainable_ = 0;    // the share of the target below which Newton's steps have lately failed to go
   PetscReal fall_ = 1;          // that the aim allows for
   PetscReal earlierLaps_ = 0, runLength_ = 0;
   PetscReal firstResidual_ = 0, target_ = 0, aim_ = 0;

@@ -75,11 +75,12 @@ private:
   Accuracy &accuracy_ = known_.accuracy;
   Mode &mode_ = iteration_.mode();
 
+  const bool first_ = iteration_.totals().solves == 1; // its steps are Newton's, to show how they converge here
   Contraction contraction_;
   PetscInt earlierCallbacks_ = 0, steps_ = 0;
   bool predicted_ = false, firstMoveUndone_ = false;
-  PetscReal lastCorrection_ = 0; // the plain length of the work step, once that is one
-  bool bent_ = false;            // a step has been changed on this rank, and so has left the window
+  PetscReal correction_ = 0; // the length of the work step, once that holds one
+  bool bent_ = false;        // a step has been changed on this rank, and so has left the window
 };
 
 PetscErrorCode Driver::solve()
@@ -105,6 +106,9 @@ PetscErrorCode Driver::solve()
     now.goal = mode_.careful() ? 0 : known_.policy.goal(iteration_.residual(), jacobian_.current());
     now.needsKsp = mode_.needsFreshFullStep();
     now.exact = mode_.careful();
+    PetscCall(PetscInfo(
+        static_cast<SNES>(snes_), "The weighted residual is %g, the aim %g, and the goal of this step %g\n",
+        static_cast<double>(iteration_.residual()), static_cast<double>(now.aim), static_cast<double>(now.goal)));
     Offer offer;
     PetscCall(ask(now, offer));
     if (offer) PetscCall(take(offer, system));
@@ -119,7 +123,7 @@ PetscErrorCode Driver::solve()
   // Our last iteration may hold all of the way. That of newtonls holds only the last correction, if it is not the
   // first.
   if (snes_.reason() > 0 && snes_.iterations() > 1 && mode_.takesShortcuts())
-    PetscCall(snes_.leaveStep(lastCorrection_ > 0 ? static_cast<Vec>(work_.step) : nullptr, lastCorrection_));
+    PetscCall(snes_.leaveStep(correction_ > 0 ? static_cast<Vec>(work_.step) : nullptr, correction_));
   if (snes_.reason() > 0) PetscCall(audit());
   for (const auto &step : known_.ladder)
     step->endSolve({snes_.reason() > 0, firstMoveUndone_, callbacks() - earlierCallbacks_});
@@ -130,7 +134,8 @@ PetscErrorCode Driver::begin()
 {
   PetscReal overlap = 1;
   earlierCallbacks_ = callbacks();
-  if (settings_.guarded()) PetscCall(model_.constraints.beginSolve(snes_, accuracy_.scales(), iteration_.target()));
+  if (settings_.guarded())
+    PetscCall(model_.constraints.beginSolve(snes_, jacobian_, accuracy_.scales(), iteration_.target()));
   PetscCall(accuracy_.beginSolve(iteration_, overlap));
   if (!LinearSolver::isAdaptable(snes_.ksp())) mode_.giveUp(Reason::systemRewritten);
   if (host::LineSearch(snes_).is(SNESLINESEARCHNLEQERR)) mode_.giveUp(Reason::lineSearchSolves);
@@ -158,7 +163,7 @@ PetscErrorCode Driver::begin()
 // A count beyond the limit ends in a rescue, in which newtonls fails as it would have, or does not.
 PetscErrorCode Driver::settleCount(PetscInt &count)
 {
-  PetscCall(known_.books.settleCount(model_, count));
+  PetscCall(known_.books.settleCount(iteration_, count));
   if (!settings_.rescue) count = std::min(count, snes_.tolerances().iterations);
   return PETSC_SUCCESS;
 }
@@ -167,7 +172,7 @@ PetscErrorCode Driver::settleCount(PetscInt &count)
 PetscErrorCode Driver::recountIfInDoubt()
 {
   bool recount = false;
-  if (settings_.rescue && settings_.guarded()) PetscCall(known_.books.wantsRecount(model_, recount));
+  if (settings_.rescue && settings_.guarded()) PetscCall(known_.books.wantsRecount(iteration_, recount));
   if (!recount) return PETSC_SUCCESS;
   mode_.distrust(Reason::countInDoubt);
   iteration_.end(SNES_DIVERGED_INNER);
@@ -178,6 +183,7 @@ PetscErrorCode Driver::recountIfInDoubt()
 PetscErrorCode Driver::audit()
 {
   bool suspect = false, broken = false;
+  const bool pins = model_.constraints.mayPin();
   const PetscReal allowed = 3 * std::max({accuracy_.target(), accuracy_.rounding(), iteration_.plainResidual()});
   PetscCall(model_.constraints.suspect(snes_, work_.guess, model_.norm, allowed, work_.trial, suspect));
   if (suspect) {
@@ -190,7 +196,8 @@ PetscErrorCode Driver::audit()
     mode_.distrust(Reason::brokenConstraint);
     iteration_.end(SNES_DIVERGED_INNER);
   }
-  if (iteration_.increment) PetscCall(onAnyRank(commOf<SNES>(snes_), bent_));
+  if (iteration_.increment && (accuracy_.scales().guardsSigns() || pins))
+    PetscCall(onAnyRank(commOf<SNES>(snes_), bent_));
   if (bent_) iteration_.increment.reset();
   return PETSC_SUCCESS;
 }
@@ -217,7 +224,7 @@ PetscErrorCode Driver::firstMove()
 {
   if (iteration_.ended() || accuracy_.outOfReach()) return PETSC_SUCCESS;
   if (mode_.takesShortcuts() && mayCarryJacobian() && known_.policy.isLinear(iteration_.residual()))
-    return PETSC_SUCCESS;
+    return PetscInfo(static_cast<SNES>(snes_), "No prediction: one step with the kept Jacobian should end the solve\n");
   Offer offer;
   PetscCall(ask(situation(), offer));
   if (!offer) return PETSC_SUCCESS;
@@ -244,10 +251,15 @@ PetscErrorCode Driver::updateJacobian()
   PetscCall(model_.preconditioner.due(snes_.newtonSystem(), rebuilding));
   if (jacobian_.lag.chosen || !mayCarryJacobian()) return iteration_.updateJacobian();
   if (jacobian_.matrixFree()) return rebuilding ? iteration_.updateJacobian() : jacobian_.follow(snes_);
-  // The first solve shows how Newton's method converges here.
-  const bool showsNewton = iteration_.totals().solves == 1 && !known_.policy.jacobianIsExact();
+  const bool showsNewton = first_ && !known_.policy.jacobianIsExact();
   const bool keep = !showsNewton && !mode_.needsFreshFullStep() && !(rebuilding && jacobian_.age() > 0) &&
                     known_.policy.keepsJacobian(iteration_.residual(), jacobian_.age());
+  const char *why = showsNewton                         ? "this is the first solve"
+                    : mode_.needsFreshFullStep()        ? "the last step fell short"
+                    : rebuilding && jacobian_.age() > 0 ? "the preconditioner is due"
+                                                        : "the old one would take too many steps";
+  PetscCall(PetscInfo(static_cast<SNES>(snes_), "%s: %s\n", keep ? "The Jacobian is kept" : "A new Jacobian",
+                      keep ? "it should reach the aim in a few steps" : why));
   return keep ? PETSC_SUCCESS : iteration_.updateJacobian();
 }
 
@@ -294,17 +306,20 @@ PetscErrorCode Driver::take(const Offer &offer, const LinearStep &system)
   const Norm &unknowns = known_.history.window.norm();
   Lengths length;
   PetscReal shortLength = 0;
-  if (proposal.weights && unknowns.plain()) length.plain = length.weighted = normOf(*proposal.weights);
-  else PetscCall(unknowns.of(work_.step, length));
+  // The window's columns are orthonormal, and no plain length exceeds the weighted one.
+  if (proposal.weights) length.plain = length.weighted = normOf(*proposal.weights);
+  if (!proposal.weights || length.plain > iteration_.longestStep()) PetscCall(unknowns.of(work_.step, length));
   if (full) accuracy_.noteFullStep(length.plain, iteration_.plainResidual());
-  PetscCall(iteration_.stepTolerance(shortLength));
+  if (full && taken.freshJacobian) PetscCall(iteration_.stepTolerance(shortLength));
   iteration_.totals().reduced_steps += !full;
-  const bool asNewton = full && iteration_.totals().solves == 1;
+  const bool asNewton = full && first_;
   ++steps_;
-  lastCorrection_ = length.plain;
+  correction_ = length.plain;
   if (!taken.freshJacobian) known_.checks.noteKeptJacobian();
 
   if (mustRetrace(length.weighted)) {
+    PetscCall(
+        PetscInfo(static_cast<SNES>(snes_), "Back to the guess: the corrections are over half of the first move\n"));
     PetscCall(returnToGuess());
     return iteration_.show(proposal.name, model_.projection.size(), false);
   }
@@ -370,7 +385,9 @@ PetscErrorCode Driver::concludeIfReached()
 {
   if (reached()) PetscCall(accuracy_.confirm(iteration_));
   if (accuracy_.outOfReach()) return PETSC_SUCCESS;
-  if (reached() && settings_.guarded() && known_.checks.due() && mode_.takesShortcuts()) PetscCall(spotCheck());
+  if (reached() && settings_.guarded() && known_.checks.due(first_ ? 0 : iteration_.residual() / accuracy_.aim()) &&
+      mode_.takesShortcuts())
+    PetscCall(spotCheck());
   if (iteration_.ended() || !(reached() || iteration_.outOfResiduals())) return PETSC_SUCCESS;
   PetscCall(report(reached()));
   if (!iteration_.ended()) mode_.giveUp(Reason::testWantsMore);
@@ -395,6 +412,7 @@ PetscErrorCode Driver::spotCheck()
   const bool accurate = known_.policy.expectedError(iteration_.residual(), false) < SpotChecks::depth;
   const bool keep = accurate && mayCarryJacobian() && !checks.wantsJacobian(jacobian_.age()) && !jacobian_.lag.chosen;
   const PetscInt earlier = callbacks();
+  const PetscReal left = iteration_.residual() / accuracy_.aim();
   const Lag lag = model_.preconditioner.lag; // this Jacobian does not hurry a preconditioner that the user lags
   PetscCall(keep ? jacobian_.follow(snes_) : iteration_.updateJacobian());
   if (snes_.preconditionerTurn().lag > 1 && !snes_.callbackWantsPreconditioner()) model_.preconditioner.lag = lag;
@@ -418,7 +436,7 @@ PetscErrorCode Driver::spotCheck()
     PetscCall(VecNorm(work_.step, NORM_2, &length));
     accuracy_.noteFullStep(length, iteration_.plainResidual());
   }
-  lastCorrection_ = length;
+  correction_ = length;
 
   bool remembers = false, accepted = false;
   PetscCall(checks.lookForMemory(iteration_, accuracy_, remembers));
@@ -436,7 +454,7 @@ PetscErrorCode Driver::spotCheck()
   PetscCall(updateAccuracy(false));
   const bool failed = excess > 1 && (accuracy_.aim() < aim || model_.norm.version() != version);
   if (failed) mode_.note(Reason::errorTooLarge);
-  checks.record(!failed && iteration_.totals().solves > 1); // the first solve has hardly tried the shortcuts
+  checks.record(!failed, left);
   earlierCallbacks_ += callbacks() - earlier;
   return PETSC_SUCCESS;
 }

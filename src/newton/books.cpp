@@ -44,7 +44,8 @@ void Books::beginSolve(host::Snes snes, const Journal &journal, const History &h
 {
   ledger.expect(history.runLength());
   start_ = since({}, snes, journal);
-  byNewton_ = measured_ = false;
+  byNewton_ = settled_ = false;
+  measuredAt_ = -1;
   expected_ = 0;
   stepChanged_ = stepChanged_ || history.hostChangedStep();
 }
@@ -55,10 +56,17 @@ PetscErrorCode Books::measure(Model &model)
                        model.work.residual);
 }
 
-PetscErrorCode Books::settleCount(Model &model, PetscInt &iterations)
+PetscErrorCode Books::measure(const Iteration &iteration)
 {
-  PetscCall(measure(model));
-  measured_ = true;
+  return std::exchange(measuredAt_, iteration.moves()) == iteration.moves() ? PETSC_SUCCESS
+                                                                            : measure(iteration.model());
+}
+
+PetscErrorCode Books::settleCount(const Iteration &iteration, PetscInt &iterations)
+{
+  const Model &model = iteration.model();
+  PetscCall(measure(iteration));
+  settled_ = true;
   count.notePassed(valueOf(SNESGetFunctionNorm, model.snes));
   iterations = expected_ = count.estimate().iterations;
   return PetscInfo(static_cast<SNES>(model.snes), "newtonls would have taken %" PetscInt_FMT " iterations\n",
@@ -66,16 +74,19 @@ PetscErrorCode Books::settleCount(Model &model, PetscInt &iterations)
 }
 
 // Under a TS a change of the step size can be seen. Without one the increments tell of it, but only afterwards, and a
-// step that has grown may never shrink again. So there the first fall of the count is settled in any case.
-PetscErrorCode Books::wantsRecount(Model &model, bool &result)
+// step that has grown may never shrink again. So there the first fall of the count is settled in any case,
+// unless a solve by newtonls costs many of ours.
+PetscErrorCode Books::wantsRecount(const Iteration &iteration, bool &result)
 {
-  const bool stepper = model.snes.stepper(), blind = !stepper && !recounted_;
+  const bool stepper = iteration.snes().stepper(),
+             blind = !stepper && !recounted_ && !ledger.gainsMuch() && !iteration.model().preconditioner.aids.active();
   const auto steers = [&] { return stepper ? stepChanged_ : count.hostReacts(); };
-  result = ledger.affordsRepeat() && (steers() || blind || (!stepper && count.countChanged()));
+  result = ledger.affordsRepeat(true) && (steers() || blind || (!stepper && count.countChanged()));
   if (!result) return PETSC_SUCCESS;
-  PetscCall(measure(model));
+  PetscCall(measure(iteration));
   const NewtonCount::Estimate estimate = count.estimate();
-  result = steers() ? estimate.inDoubt : blind && estimate.mayDrop;
+  result =
+      steers() ? estimate.changed || (estimate.marginal && ledger.affordsRepeat(false)) : blind && estimate.mayDrop;
   if (result) ledger.recordRepeat();
   recounted_ = recounted_ || result;
   return PETSC_SUCCESS;
@@ -85,14 +96,14 @@ void Books::beginNewton(host::Snes snes, const Journal &journal)
 {
   newtonStart_ = since({}, snes, journal);
   byNewton_ = true;
-  measured_ = false;
+  settled_ = false;
 }
 
 PetscErrorCode Books::endSolve(Model &model, const Journal &journal, PetscInt columns, PetscReal floor)
 {
   const host::Snes snes = model.snes;
   if (snes.iterations() == 0) return PETSC_SUCCESS;
-  if (!measured_) PetscCall(measure(model));
+  if (!settled_) PetscCall(measure(model));
   const PetscInt iterations = std::max({expected_, count.estimate().iterations, snes.iterations()});
   // Our own last step stops at the tolerance.
   if (!byNewton_) floor = std::max(floor, count.target());

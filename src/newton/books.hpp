@@ -2,8 +2,8 @@
 #pragma once
 
 #include "newton/history.hpp"
+#include "newton/iteration.hpp"
 #include "newton/ledger.hpp"
-#include "newton/model.hpp"
 #include "newton/newton_count.hpp"
 
 namespace newtonpod
@@ -19,9 +19,9 @@ public:
   void open(host::Snes snes);
   void beginSolve(host::Snes snes, const Journal &journal, const History &history);
   // The count to report for a solve with shortcuts that has reached its solution.
-  PetscErrorCode settleCount(Model &model, PetscInt &iterations);
+  PetscErrorCode settleCount(const Iteration &iteration, PetscInt &iterations);
   // Whether that count is going to be in doubt, and is worth a solve by newtonls. The solve is near its solution.
-  PetscErrorCode wantsRecount(Model &model, bool &result);
+  PetscErrorCode wantsRecount(const Iteration &iteration, bool &result);
   // Before newtonls makes a solve, or makes it again.
   void beginNewton(host::Snes snes, const Journal &journal);
   // After a solve that has converged. `columns` is the size of the window if that was kept up, and `floor` is what
@@ -32,10 +32,13 @@ public:
 
 private:
   PetscErrorCode measure(Model &model);
+  PetscErrorCode measure(const Iteration &iteration);
 
   Tally start_, newtonStart_;
-  bool byNewton_ = false, measured_ = false, stepChanged_ = false, recounted_ = false;
+  bool byNewton_ = false, stepChanged_ = false, recounted_ = false;
   PetscInt expected_ = 0, size_ = -1;
+  PetscInt measuredAt_ = -1; // the move after which the count was last measured
+  bool settled_ = false;
 };
 
 } // namespace newtonpod

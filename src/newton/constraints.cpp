@@ -6,7 +6,7 @@
 namespace newtonpod
 {
 
-PetscErrorCode Constraints::beginSolve(host::Snes snes, Scales &scales, PetscReal unseen)
+PetscErrorCode Constraints::beginSolve(host::Snes snes, const Jacobian &jacobian, Scales &scales, PetscReal unseen)
 {
   const Reals &noise = scales.rounding();
   constexpr PetscReal aboveRounding = 1e3;
@@ -14,7 +14,7 @@ PetscErrorCode Constraints::beginSolve(host::Snes snes, Scales &scales, PetscRea
   PetscCall(residual.borrow(snes.residual()));
   const auto size = static_cast<std::size_t>(residual.size());
   if (spoke_.size() != size) {
-    spoke_ = honest_ = std::vector<bool>(size);
+    spoke_ = std::vector<bool>(size);
     diagonal_.clear();
   }
   pinned_ = &scales.pinned();
@@ -26,7 +26,6 @@ PetscErrorCode Constraints::beginSolve(host::Snes snes, Scales &scales, PetscRea
     if (value == 0) silent_.push_back({i});
     fellSilent |= value == 0 && spoke_[i];
     spoke_[i] = value > (noise.empty() ? 0 : aboveRounding * noise[i]);
-    if (spoke_[i]) honest_[i] = false;
   }
   for (const Diagonal &row : diagonal_) {
     const PetscReal value = PetscAbsScalar(residual[row.index]);
@@ -35,9 +34,9 @@ PetscErrorCode Constraints::beginSolve(host::Snes snes, Scales &scales, PetscRea
   std::array<PetscReal, 3> anywhere{PetscReal(!silent_.empty()), PetscReal(fellSilent), PetscReal(!diagonal_.empty())};
   PetscCall(combineOverRanks(commOf<SNES>(snes), MPIU_MAX, anywhere.data(), anywhere.size()));
   // A difference quotient of the residual holds nothing that the residual does not.
-  any_ = anywhere[0] > 0 && !hasType(snes.jacobian(), MATMFFD);
+  any_ = anywhere[0] > 0 && !jacobian.matrixFree() && jacobian.residualsInside() == 0;
   tracking_ = any_ && (seen_ || anywhere[1] > 0);
-  probes_ = !hasType(snes.jacobian(), MATMFFD) && (any_ || anywhere[2] > 0 || !probed_);
+  probes_ = !jacobian.matrixFree() && (any_ || anywhere[2] > 0 || !probed_);
   seen_ = anchored_ = false;
   if (probes_) PetscCall(ensureVectors(snes));
   return tracking_ ? VecCopy(snes.residual(), completed_) : PETSC_SUCCESS;
@@ -149,8 +148,7 @@ PetscErrorCode Constraints::observe(host::Snes snes, Vec point, bool moved)
   if (follows)
     for (Row &row : silent_) row.now = row.before + completed[row.index];
   for (PetscInt i = 0; i < residual.size(); ++i) completed[i] = residual[i];
-  for (const Row &row : silent_)
-    if (!honest_[row.index]) completed[row.index] += row.now;
+  for (const Row &row : silent_) completed[row.index] += row.now;
   return PETSC_SUCCESS;
 }
 
@@ -175,7 +173,7 @@ PetscErrorCode Constraints::suspect(host::Snes snes, Vec guess, const Norm &norm
     ConstEntries image;
     PetscCall(image.borrow(completed_));
     for (Row &row : silent_) {
-      row.exposure = honest_[row.index] ? 0 : norm.weightOf(row.index) * PetscAbsScalar(image[row.index]) / allowed;
+      row.exposure = norm.weightOf(row.index) * PetscAbsScalar(image[row.index]) / allowed;
       sum += row.exposure * row.exposure;
     }
   }
@@ -192,8 +190,8 @@ PetscErrorCode Constraints::clear(Vec residualAtProbe)
   for (Row &row : silent_) {
     if (row.exposure == 0 || residual[row.index] == PetscScalar(0) || PetscIsInfOrNanScalar(residual[row.index]))
       continue;
-    honest_[row.index] = true;
     row.exposure = 0;
+    row.now = 0;
   }
   return PETSC_SUCCESS;
 }
@@ -203,7 +201,7 @@ PetscErrorCode Constraints::audit(const Norm &norm, PetscReal allowed, bool &bro
   std::array<PetscReal, 2> squares{}; // of what the rows could have been, and of what they are
   for (const Row &row : silent_) {
     squares[0] += row.exposure * row.exposure;
-    if (!honest_[row.index]) squares[1] += squareOf(norm.weightOf(row.index) * row.now / allowed);
+    squares[1] += squareOf(norm.weightOf(row.index) * row.now / allowed);
   }
   if (suspected_) PetscCall(combineOverRanks(commOf<Vec>(move_), MPIU_SUM, squares.data(), squares.size()));
   confirmed_ = seen_ = suspected_ && squares[0] > 1;

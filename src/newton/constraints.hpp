@@ -23,7 +23,7 @@ class Constraints
 public:
   // Finds the silent rows of the guess. The user's test overlooks a residual below `unseen`. `scales` is told which
   // unknowns are pinned.
-  PetscErrorCode beginSolve(host::Snes snes, Scales &scales, PetscReal unseen);
+  PetscErrorCode beginSolve(host::Snes snes, const Jacobian &jacobian, Scales &scales, PetscReal unseen);
   // Until the next solve begins, there are none.
   void ignore() { any_ = tracking_ = probes_ = false; }
   // Whether this solve needs the Jacobian of its guess, and whether its residual is completed.
@@ -33,6 +33,8 @@ public:
   // Call it when the iterate is the guess again.
   PetscErrorCode restart(Vec guess);
 
+  // All ranks agree.
+  bool mayPin() const { return probes_; }
   // Solves the pinned rows exactly. `changed` is set if this rank's part changes.
   PetscErrorCode pin(host::Snes snes, Vec step, bool &changed) const;
   // Notes the SNES's residual, which is that of `point`, a new one if it has `moved`. While tracking, it completes it.
@@ -66,8 +68,7 @@ private:
   std::vector<Diagonal> diagonal_; // of the last Jacobian
   std::vector<bool> *pinned_ = nullptr;
   PetscReal unseen_ = 0;
-  std::vector<bool> spoke_;  // for each row: whether the last guess had a residual above rounding there
-  std::vector<bool> honest_; // for each row: whether it is silent only because it is met exactly
+  std::vector<bool> spoke_; // for each row: whether the last guess had a residual above rounding there
   OwnedVec anchor_, move_, completed_;
   bool any_ = false, tracking_ = false, anchored_ = false, suspected_ = false;
   bool probes_ = false, probed_ = false; // for diagonal rows: in this solve, and ever

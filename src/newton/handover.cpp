@@ -4,17 +4,46 @@
 
 namespace newtonpod
 {
+namespace
+{
 
-PetscErrorCode Handover::leave(Model &model, Journal &journal, bool asNewton)
+// The answer may be off, so this is told unasked.
+PetscErrorCode noteLateUse(SNES snes, PetscInt solve, bool renewed)
+{
+  return PetscFPrintf(commOf(snes), PETSC_STDERR,
+                      "newtonpod: note: the program first uses the solver's KSP after solve %" PetscInt_FMT
+                      ", which left an old Jacobian.\n  %s\n  Every later solve leaves a new one. With "
+                      "-snes_newtonpod_jacobian fresh, all do.\n",
+                      solve,
+                      renewed ? "A new one is evaluated now, which is right unless the equations have changed since."
+                              : "That cannot be mended now, so this one result may be less exact than under newtonls.");
+}
+
+} // namespace
+
+PetscErrorCode Handover::takeBack(KSP ksp)
+{
+  PetscCall(left_.release());
+  return ksp ? host::LeftKsp::releaseAny(ksp) : PETSC_SUCCESS;
+}
+
+PetscErrorCode Handover::leave(Model &model, Journal &journal, bool asNewton, bool always)
 {
   const host::Snes snes = model.snes;
   stale_ = !asNewton && !model.jacobian.lag.chosen && !model.jacobian.evaluatedHere() && model.jacobian.intact(snes);
-  if (stale_ && used_) PetscCall(renewJacobian(snes, model.jacobian, journal));
+  // Under a Jacobian for every step, only a prediction can end a solve without one.
+  if (stale_ && (used_ || (always && model.jacobian.age() > 0))) {
+    bool valid = false;
+    PetscCall(model.jacobian.evaluate(snes, snes.solution(), valid));
+    PetscCall(journal.countJacobian(snes));
+  }
+  stale_ = stale_ && !used_ && !always;
   if (stale_) {
     PetscBool same = PETSC_FALSE;
     if (solution_) PetscCall(haveSameLayout(solution_, snes.solution(), same));
     if (!same) PetscCall(VecDuplicate(snes.solution(), solution_.put()));
     PetscCall(VecCopy(snes.solution(), solution_));
+    if (snes.stepper()) timeStep_ = valueOf(TSGetTimeStep, snes.stepper());
   }
   PetscCall(snes.handBackKsp());
   watched_ = snes.ksp();
@@ -24,38 +53,33 @@ PetscErrorCode Handover::leave(Model &model, Journal &journal, bool asNewton)
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode Handover::renewJacobian(host::Snes snes, Jacobian &jacobian, Journal &journal)
+// No residual is evaluated first, since what the last one left for the Jacobian belongs to the solution.
+PetscErrorCode Handover::renewLate(host::Snes snes, Jacobian &jacobian, Journal &journal)
 {
   bool valid = false;
-  stale_ = false;
-  PetscCall(jacobian.evaluate(snes, valid));
-  return journal.countJacobian(snes);
+  std::optional<BorrowedSetting<TS, PetscReal>> step;
+  if (snes.stepper()) step.emplace(snes.stepper(), TSGetTimeStep, TSSetTimeStep, timeStep_);
+  ++journal.totals.jacobians;
+  return jacobian.evaluate(snes, solution_, valid);
 }
 
-// The last residual that was evaluated is the solution's, and what it left for the Jacobian is not disturbed.
 PetscErrorCode Handover::serve(host::Snes snes, Jacobian &jacobian, Journal &journal, bool mayRebuild)
 {
   KSP ksp = std::exchange(watched_, nullptr);
   LinearSystem system = snes.newtonSystem();
-  if (ksp != system.ksp || !host::worksOn(system)) return PETSC_SUCCESS;
   const bool intact = jacobian.intact(snes);
-  used_ = used_ || intact || !snes.stepper(); // TSAdjoint evaluates the Jacobian for itself
-  if (!intact) return PETSC_SUCCESS;
+  if (ksp != system.ksp || (!intact && snes.stepper())) return PETSC_SUCCESS; // TSAdjoint evaluates its own Jacobian
+  used_ = true;
+  if (!host::preconditionsWith(ksp, system.preconditionerMatrix)) return PETSC_SUCCESS;
 
+  // The host may have evaluated a shell for itself, and that would leave no trace.
   const PetscBool reuse = valueOf(KSPGetReusePreconditioner, ksp);
-  if (stale_) {
-    PetscBool unchanged = PETSC_FALSE;
-    PetscCall(PetscInfo(static_cast<SNES>(snes), "The host uses the KSP, so each solve now leaves a new Jacobian\n"));
-    PetscCall(VecEqual(solution_, snes.solution(), &unchanged));
-    if (!unchanged) PetscCall(VecSwap(solution_, snes.solution()));
-    PetscCall(renewJacobian(snes, jacobian, journal));
-    if (!unchanged) PetscCall(VecSwap(solution_, snes.solution()));
-  }
+  const bool renews = intact && !hasAnyType(system.preconditionerMatrix, {MATSHELL, MATPYTHON});
+  if (stale_ && intact) PetscCall(noteLateUse(snes, journal.totals.solves, renews));
+  if (std::exchange(stale_, false) && renews) PetscCall(renewLate(snes, jacobian, journal));
   // A host that asks to keep the preconditioner means that of newtonls's last step.
-  system = snes.newtonSystem();
-  PetscCall(KSPSetOperators(ksp, system.matrix, system.preconditionerMatrix));
-  PetscCall(KSPSetReusePreconditioner(ksp, mayRebuild ? PETSC_FALSE : reuse));
-  if (mayRebuild) PetscCall(host::buildPreconditioner(system));
+  PetscCall(KSPSetReusePreconditioner(ksp, mayRebuild && intact ? PETSC_FALSE : reuse));
+  PetscCall(host::setUpAgain(ksp));
   return KSPSetReusePreconditioner(ksp, reuse);
 }
 

@@ -93,8 +93,8 @@ PetscErrorCode Iteration::explainedByStepTolerance(bool &result)
 PetscErrorCode Iteration::start()
 {
   model_.constraints.ignore();
-  if (snes_.beginSolve()) PetscCall(measure(snes_.solution(), false, residual_));
-  else PetscCall(evaluate(snes_.solution(), residual_));
+  if (!snes_.beginSolve()) PetscCall(snes_.computeFirstResidual());
+  PetscCall(measure(snes_.solution(), false, residual_));
   normVersion_ = norm_.version();
   firstResidual_ = shown_;
   return PetscIsInfOrNanReal(firstResidual_) ? PETSC_SUCCESS : snes_.reportGuess(firstResidual_);
@@ -137,6 +137,8 @@ PetscErrorCode Iteration::publish(host::Progress progress, bool mayEnd)
   bool settled = !settleCount, again = false;
   progress.mayEnd = [&](bool &result) -> PetscErrorCode {
     if (mayEnd && !std::exchange(settled, true)) PetscCall(settleCount(count));
+    if (!progress.passedAs) progress.passedIn = snes_.iterations();
+    progress.passedAs = snes_.reason();
     again = mayEnd && snes_.iterations() < count;
     result = mayEnd && !again;
     return PETSC_SUCCESS;
@@ -159,7 +161,7 @@ PetscErrorCode Iteration::report(bool mayEnd, std::optional<PetscReal> error)
   PetscCall(norms(snes_.solution(), xnorm, snes_.update(), ynorm));
   Vec distance = error && ynorm > 0 ? static_cast<Vec>(work_.trial) : nullptr;
   if (distance) PetscCall(VecAXPBY(distance, *error / ynorm, 0, snes_.update()));
-  return publish({shown_, xnorm, ynorm, 0, distance, error.value_or(0), {}}, mayEnd);
+  return publish({shown_, xnorm, ynorm, 0, distance, error.value_or(0)}, mayEnd);
 }
 
 PetscErrorCode Iteration::updateJacobian()
@@ -282,7 +284,7 @@ PetscErrorCode Iteration::newtonStep()
   PetscCall(SNESLineSearchGetNorms(search_, &xnorm, nullptr, &ynorm));
   if (!succeeded && snes_.tolerances().step * xnorm > ynorm) end(SNES_CONVERGED_SNORM_RELATIVE);
   else if (!succeeded && !snes_.toleratesLineSearchFailure()) end(SNES_DIVERGED_LINE_SEARCH);
-  return ended() ? PETSC_SUCCESS : publish({shown_, xnorm, ynorm, 0, y, ynorm, {}}, true);
+  return ended() ? PETSC_SUCCESS : publish({shown_, xnorm, ynorm, 0, y, ynorm}, true);
 }
 
 PetscErrorCode Iteration::show(const char *kind, PetscInt basis, bool accepted)

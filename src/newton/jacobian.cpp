@@ -26,13 +26,13 @@ void Jacobian::adopt(host::Snes snes)
   age_ = 0;
 }
 
-PetscErrorCode Jacobian::evaluate(host::Snes snes, bool &valid)
+PetscErrorCode Jacobian::evaluate(host::Snes snes, Vec point, bool &valid)
 {
   const PetscInt residuals = snes.residualsEvaluated();
-  PetscCall(snes.computeJacobian(valid));
+  PetscCall(snes.computeJacobian(valid, point));
   residualsInside_ = snes.residualsEvaluated() - residuals;
-  PetscCall(ensureVector(snes.solution(), point_));
-  PetscCall(VecCopy(snes.solution(), point_));
+  PetscCall(ensureVector(point, point_));
+  PetscCall(VecCopy(point, point_));
   adopt(snes);
   if (!valid) forget();
   current_ = true;

@@ -36,7 +36,7 @@ public:
   void release() { point_.reset(); }
 
   // Calls the user's callback. `valid` is false after a domain error.
-  PetscErrorCode evaluate(host::Snes snes, bool &valid);
+  PetscErrorCode evaluate(host::Snes snes, Vec point, bool &valid);
   // Moves a matrix-free operator to the iterate, and leaves the preconditioning matrix alone.
   PetscErrorCode follow(host::Snes snes);
 

@@ -62,7 +62,8 @@ Tally Ledger::newtonFor(PetscInt iterations, const Tally &guess) const
 
 void Ledger::recordShortcuts(const Tally &spent, const Cost &ours, const Tally &plain, const Cost &host)
 {
-  if (!std::exchange(opened_, true))
+  const bool first = !std::exchange(opened_, true);
+  if (first)
     for (Account &account : accounts_) account.grant(unnoticed);
   host_ = host;
   double share = 0;
@@ -71,7 +72,7 @@ void Ledger::recordShortcuts(const Tally &spent, const Cost &ours, const Tally &
     accounts_[i].recordShortcut(price, rival);
     if (i == usual) share = price / rival;
   }
-  share_ += (share - share_) / 4;
+  share_ += (share - share_) / (first ? 1 : 4);
   samples_ += sampleShare * share;
   repeats_ += repeatShare * std::max(0.0, 1 - share);
   ++sinceSample_;

@@ -32,8 +32,10 @@ public:
   bool affordsUpkeep() const { return affordsUpkeep_; }
   // Whether newtonls should make the next solve, to show what it costs and how it converges.
   bool wantsSample() const;
-  // Whether it may repeat the solve at hand, to settle its count.
-  bool affordsRepeat() const { return repeats_ >= 1; }
+  // Whether a solve of newtonls costs many of ours.
+  bool gainsMuch() const { return share_ < 0.2; }
+  // Whether it may repeat the solve at hand, to settle its count. A change of the count matters most.
+  bool affordsRepeat(bool change) const { return repeats_ >= (change ? -3 : 1); }
 
   // The run is known to have so many solves.
   void expect(double solves);

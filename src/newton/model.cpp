@@ -51,7 +51,7 @@ PetscErrorCode Model::refresh(Health &health)
   if (jacobian.lag.chosen && !jacobian.lag.due) return jacobian.follow(snes);
   if (jacobian.evaluatedHere() && jacobian.intact(snes)) return PETSC_SUCCESS;
   bool valid = false;
-  PetscCall(jacobian.evaluate(snes, valid));
+  PetscCall(jacobian.evaluate(snes, snes.solution(), valid));
   PetscCall(journal_.countJacobian(snes));
   projection.invalidate(); // a shell matrix changes without PETSc's knowledge
   // Where newtonls never multiplies by the operator, a host may leave it empty or factor it.

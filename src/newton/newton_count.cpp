@@ -12,6 +12,8 @@ namespace
 constexpr PetscReal slowest = 0.8;
 // q may be off by this factor, and by a little more with each solve since it was measured.
 constexpr PetscReal doubt = 1.12, doubtPerSolve = 0.02;
+// A change of the growth of the increments by this share is taken for a change of the step size.
+constexpr PetscReal leastReaction = 0.04;
 constexpr std::size_t keptSamples = 6;
 
 } // namespace
@@ -55,9 +57,10 @@ PetscErrorCode NewtonCount::measure(host::Snes snes, Vec guess, const Jacobian *
 
   length_ = PetscSqrtReal(sums[0]);
   if (!(length_ > 0 && firstNorm_ > 0)) return PETSC_SUCCESS;
-  constexpr PetscReal jump = 0.1;
-  if (countChanged() && lengths_[0] * lengths_[1] > 0)
-    reacts_ = reacts_ || PetscAbsReal(PetscLogReal(length_ / lengths_[0] * (lengths_[1] / lengths_[0]))) > jump;
+  jump_ = lengths_[0] * lengths_[1] > 0
+              ? PetscAbsReal(PetscLogReal(length_ / lengths_[0] * (lengths_[1] / lengths_[0])))
+              : 0;
+  reacts_ = reacts_ || (countChanged() && jump_ > leastReaction);
   const PetscReal lever = PetscAbsReal(1 - 2 * sums[2] / sums[0]);
   if (fresh && lever > 0.3) curvature_ = PetscSqrtReal(sums[3]) / (lever * firstNorm_ * length_);
   else if (residuals_.size() > 1) curvature_ = residuals_[1] / length_;
@@ -131,12 +134,13 @@ NewtonCount::Estimate NewtonCount::estimate() const
   const PetscReal spread = doubt * (1 + far / 10) + doubtPerSolve * static_cast<PetscReal>(solves_ - measuredIn_);
   const PetscReal depth = sample && sample->byNewton ? 1 : 3;
   const PetscInt count = countAt(1, 1), least = countAt(1 / spread, 1 / depth);
-  const bool inDoubt = least != countAt(spread, depth) || count != counts_[0] || conditions_.nonlinearity > slowest;
-  return {count, inDoubt, solves_ > startUp && least < lowest_};
+  const bool marginal = least != countAt(spread, depth) || conditions_.nonlinearity > slowest;
+  return {count, marginal, count != counts_[0], solves_ > startUp && least < lowest_};
 }
 
 void NewtonCount::endSolve(PetscInt iterations, PetscReal floor, bool byNewton)
 {
+  if (solves_ > startUp && !countChanged()) calmness_ += jump_ < 3 * leastReaction ? 2 : -1;
   lengths_ = {length_, lengths_[0]};
   counts_ = {iterations, counts_[0]};
   lowest_ = std::min(lowest_, iterations);

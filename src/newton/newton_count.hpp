@@ -27,8 +27,9 @@ class NewtonCount
 public:
   struct Estimate {
     PetscInt iterations = 0;
-    bool inDoubt = false; // it might as well be another, or is not that of the last solve
-    bool mayDrop = false; // it might be the lowest so far
+    bool marginal = false; // it might as well be another
+    bool changed = false;  // it is not that of the last solve
+    bool mayDrop = false;  // it might be the lowest so far
   };
 
   // The SNES's residual is that of the guess, and has this norm.
@@ -48,7 +49,8 @@ public:
   void endSolve(PetscInt iterations, PetscReal floor, bool byNewton);
 
   // Whether the length of the increments has jumped right after the count changed, as if the host went by it.
-  bool hostReacts() const { return reacts_; }
+  // Jumps tell nothing where they come all the time.
+  bool hostReacts() const { return reacts_ && calmness_ > 0; }
   // Whether the last solve has changed the count, so that this one tells.
   bool countChanged() const { return solves_ > startUp && counts_[0] != counts_[1]; }
   void release() { first_.reset(); }
@@ -72,6 +74,8 @@ private:
   OwnedVec first_;
   Reals residuals_; // of this solve, while its steps are Newton's
   PetscReal firstNorm_ = 0;
+  PetscReal jump_ = 0;    // in the growth of the increments, in this solve
+  PetscInt calmness_ = 0; // grows with each solve that has none, and falls with those that have one unprovoked
   bool asNewton_ = false, reacts_ = false;
   Conditions conditions_;
   std::deque<Sample> samples_;

@@ -16,8 +16,9 @@ PetscErrorCode SpotChecks::lookForMemory(const Iteration &iteration, const Accur
   return PETSC_SUCCESS;
 }
 
-void SpotChecks::record(bool passed)
+void SpotChecks::record(bool passed, PetscReal left)
 {
+  telling_ = telling_ || left > tellingShare;
   made_ = true;
   wait_ = interval_ =
       passed && !suspect_ ? std::min(2 * interval_, longestInterval) : std::max<PetscInt>(interval_ / 4, 1);

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "host/snes.hpp"
+#include "scale/entries.hpp"
 
 namespace newtonpod
 {
@@ -17,6 +18,8 @@ public:
   PetscReal aim(PetscReal target) const;
   // Learns from a converged solve, whose guess had the residual `firstResidual`.
   PetscErrorCode record(host::Snes snes, Vec guess, PetscReal firstResidual);
+  // The error that each unknown may keep, in the 2-norm. It is empty unless a TS controls the error.
+  static PetscErrorCode allowance(host::Snes snes, Reals &errors);
 
 private:
   PetscReal harmless_ = PETSC_MAX_REAL;

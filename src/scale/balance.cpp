@@ -54,14 +54,14 @@ PetscErrorCode Balance::beginSolve(const Scales &scales, Vec firstResidual, Pets
   return PETSC_SUCCESS;
 }
 
-bool Balance::serves(const Scales &scales, Demand demand) const
+bool Balance::serves(const Scales &scales, const Demand &demand) const
 {
   const auto near = [](PetscReal a, PetscReal b) { return a <= tolerated * b && b <= tolerated * a; };
   return basis_.measurement == scales.measurements() && near(basis_.aim, demand.residual / looseness_) &&
          near(basis_.share * demand.residual, basis_.aim * looseness_ * demand.reduction * firstLength_);
 }
 
-PetscErrorCode Balance::update(const Scales &scales, Vec residual, Demand demand)
+PetscErrorCode Balance::update(const Scales &scales, Vec residual, const Demand &demand)
 {
   if (!scales.rowsKnown() || serves(scales, demand)) return PETSC_SUCCESS;
   ConstEntries now;
@@ -86,8 +86,12 @@ PetscErrorCode Balance::update(const Scales &scales, Vec residual, Demand demand
   // The rounding errors of all rows add up.
   const PetscReal share = margin * demand.reduction * firstLength_;
   const PetscReal spread = 2 * PetscSqrtReal(static_cast<PetscReal>(valueOf(VecGetSize, residual)));
+  Reals errors;
+  if (demand.errors && !scales.diagonal().empty()) PetscCall(demand.errors(errors));
   for (PetscInt i = 0; i < now.size(); ++i) {
-    const PetscReal tolerance = looseness_ * std::max(share * rows[i], spread * noise[i]);
+    const bool capped = !errors.empty() && errors[i] * scales.diagonal()[i] > 0;
+    const PetscReal kept = std::min(share * rows[i], capped ? errors[i] * scales.diagonal()[i] : PETSC_MAX_REAL);
+    const PetscReal tolerance = looseness_ * std::max(kept, spread * noise[i]);
     wanted_[i] = std::clamp<PetscReal>(demand.residual / (tolerance + tiny), 1, Norm::largestWeight);
   }
   for (const PetscInt i : unsized_) wanted_[i] = 1;
@@ -96,13 +100,11 @@ PetscErrorCode Balance::update(const Scales &scales, Vec residual, Demand demand
   return norm_.follow(commOf(residual), wanted_, rise, fall);
 }
 
-PetscErrorCode Balance::overlooks(Vec residual, bool &result)
+PetscErrorCode Balance::overlooks(Vec residual, bool &result) const
 {
   ConstEntries now;
   PetscCall(now.borrow(residual));
   result = std::any_of(unsized_.begin(), unsized_.end(), [&](PetscInt i) { return now[i] != PetscScalar(0); });
-  PetscCall(onAnyRank(commOf(residual), result));
-  if (result) basis_ = {};
   return PETSC_SUCCESS;
 }
 

@@ -18,6 +18,8 @@ namespace newtonpod
 struct Demand {
   PetscReal residual;  // the plain norm to reach
   PetscReal reduction; // rho
+  // Gives the error that each unknown may keep at most, or leaves the list empty.
+  std::function<PetscErrorCode(Reals &)> errors = {};
 };
 
 class Balance
@@ -30,9 +32,11 @@ public:
   // there is nothing to compare.
   PetscErrorCode beginSolve(const Scales &scales, Vec firstResidual, PetscReal &overlap);
   // Brings the weights up to date. `residual` is the present one: no row is taken to be smaller than its residual.
-  PetscErrorCode update(const Scales &scales, Vec residual, Demand demand);
-  // Whether a row that had no size at the last update, as in a field that was at rest, has a residual now.
-  PetscErrorCode overlooks(Vec residual, bool &result);
+  PetscErrorCode update(const Scales &scales, Vec residual, const Demand &demand);
+  // Whether a row that had no size at the last update, as in a field that was at rest, has a residual now on
+  // this rank. If it has on any, the weights must be outdated.
+  PetscErrorCode overlooks(Vec residual, bool &result) const;
+  void outdate() { basis_ = {}; }
 
   // vector -= the residual of the guess
   PetscErrorCode subtractFirst(Vec vector) const;
@@ -52,7 +56,7 @@ private:
     PetscReal aim = 0, share = 0;
   };
 
-  bool serves(const Scales &scales, Demand demand) const;
+  bool serves(const Scales &scales, const Demand &demand) const;
 
   Basis basis_;
   Norm norm_;

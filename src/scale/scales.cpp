@@ -64,19 +64,22 @@ PetscErrorCode Scales::regroup(Mat matrix, Vec x)
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode Scales::observe(Mat matrix, Vec x, Vec guess)
+PetscErrorCode Scales::observe(Mat matrix, Vec x, Vec guess, bool *flag)
 {
   if (solves_ >= nextGrouping_ && (matrix || solves_ == 0)) PetscCall(regroup(matrix, x));
   PetscCall(sizes_.observe(x, guess, pinned_));
 
-  enum { moving, drifting, driftingNext, positive, apart, laps, fall, count };
+  enum { moving, drifting, driftingNext, positive, apart, laps, fall, size, value, flagged, count };
   std::array<PetscReal, count> anywhere{};
+  anywhere[flagged] = flag && *flag;
   anywhere[apart] = sizes_.comesApart() && !groupsFixed_;
   for (std::size_t group = 0; group < measuredWith_.size(); ++group) {
     const Sizes::Record &now = sizes_.records()[group];
     if (now.movement > 0) anywhere[moving] = 1;
     if (drifted(now.size(), measuredWith_[group])) anywhere[drifting] = 1;
     if (drifted(sizes_.outlook()[group].size(), measuredWith_[group])) anywhere[driftingNext] = 1;
+    anywhere[size] = std::max(anywhere[size], now.size());
+    anywhere[value] = std::max(anywhere[value], now.magnitude);
     if (!now.negative) anywhere[positive] = 1;
     if (!(now.peak > faintestShare * reach_[group])) continue;
     anywhere[laps] = std::max(anywhere[laps], now.laps);
@@ -88,6 +91,9 @@ PetscErrorCode Scales::observe(Mat matrix, Vec x, Vec guess)
   rowsOutlast_ = anywhere[driftingNext] == 0;
   anyPositive_ = anywhere[positive] > 0;
   inDoubt_ = anywhere[apart] > 0;
+  largestSize_ = anywhere[size];
+  largestValue_ = anywhere[value];
+  if (flag) *flag = anywhere[flagged] > 0;
   laps_ = anywhere[laps];
   fall_ = std::max<PetscReal>(1, anywhere[fall]);
   return PETSC_SUCCESS;
@@ -169,11 +175,8 @@ PetscErrorCode Scales::measureRows(const Probe &probe, Vec x)
 
 PetscErrorCode Scales::balanceUnknowns(Reals &weights) const
 {
-  PetscReal largest = 0;
+  const PetscReal largest = largestSize_;
   Reals ofGroups(sizes_.groups().count());
-  for (std::size_t group = 0; group < sizes_.groups().count(); ++group)
-    largest = std::max(largest, sizes_.records()[group].size());
-  PetscCall(combineOverRanks(comm_, MPIU_MAX, &largest, 1));
   for (std::size_t group = 0; group < sizes_.groups().count(); ++group) {
     const PetscReal size = std::max(sizes_.records()[group].size(), faintestShare * reach_[group]);
     ofGroups[group] = size > 0 ? std::clamp<PetscReal>(largest / size, 1, Norm::largestWeight) : 1;
@@ -186,9 +189,7 @@ PetscErrorCode Scales::balanceUnknowns(Reals &weights) const
 PetscErrorCode Scales::relativeSize(Vec error, PetscReal resolution, PetscReal &size) const
 {
   ConstEntries entries;
-  PetscReal largest = 0;
-  for (const Sizes::Record &group : sizes_.records()) largest = std::max(largest, group.magnitude);
-  PetscCall(combineOverRanks(comm_, MPIU_MAX, &largest, 1));
+  const PetscReal largest = largestValue_;
   PetscCall(entries.borrow(error));
   size = 0;
   for (PetscInt i = 0; i < length_; ++i) {

@@ -26,7 +26,8 @@ public:
   // Starts a solve whose unknowns are like `model`. Another layout makes it forget everything.
   PetscErrorCode beginSolve(Vec model);
   // Notes where the solve has got to from `guess`, which may be null for zero.
-  PetscErrorCode observe(Mat matrix, Vec x, Vec guess);
+  // `flag`, if there is one, becomes true on all ranks if it is on any, at no cost.
+  PetscErrorCode observe(Mat matrix, Vec x, Vec guess, bool *flag = nullptr);
   // Makes the last observation part of the history.
   void endSolve();
   // Whether any unknown has been seen to move. Until then nothing can be measured.
@@ -41,6 +42,7 @@ public:
   // The unknowns that their rows hold exactly. They need no size, and whatever moves them is noise.
   std::vector<bool> &pinned() { return pinned_; }
   const std::vector<bool> &pinned() const { return pinned_; }
+  bool guardsSigns() const { return anyPositive_; }
   // As Sizes::keepSigns().
   PetscErrorCode keepSigns(Vec x, Vec guess, bool full, Vec y, bool &changed)
   {
@@ -56,6 +58,8 @@ public:
   PetscErrorCode measureRows(const Probe &probe, Vec x);
   std::size_t measurements() const { return measurements_; }
   const Reals &rows() const { return rows_; }
+  // Empty if the matrix does not tell.
+  const Reals &diagonal() const { return diagonal_; }
   const Reals &rounding() const { return rounding_; }
 
   // Weights of at least 1 that make all groups of unknowns about equally large.
@@ -76,6 +80,7 @@ private:
   bool rowsOutlast_ = false; // this solve
   bool groupsFixed_ = false, inDoubt_ = false, anyPositive_ = false;
   PetscReal laps_ = 0, fall_ = 1;
+  PetscReal largestSize_ = 0, largestValue_ = 0; // of all groups, as last observed
 
   Sizes sizes_;
   // For each group.

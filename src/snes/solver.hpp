@@ -39,6 +39,7 @@ private:
   PetscErrorCode standAside(host::Snes snes);
   PetscErrorCode prepare(host::Snes snes);
   PetscErrorCode solveWithSubspace(Model &model, Attempt &attempt);
+  PetscErrorCode attemptSolve(Model &model, Attempt &attempt, bool &stands);
   PetscErrorCode runAlgorithm(Iteration &iteration);
   PetscErrorCode solvePlainly(host::Snes snes, Reason reason);
   PetscErrorCode solveWatched(host::Snes snes, bool guessShown);

@@ -50,7 +50,7 @@ PetscErrorCode Solver::solve(SNES self)
   const Borrowed<bool> solving(solving_, true);
   PetscCall(noteUse(journal.totals.solves == 0));
   ++journal.totals.solves;
-  PetscCall(handover_.takeBack());
+  PetscCall(handover_.takeBack(snes.ksp()));
   mode_.beginSolve();
   aids().noteChoice(snes.ksp());
   std::optional<Reason> obstacle = mode_.barred();
@@ -58,6 +58,8 @@ PetscErrorCode Solver::solve(SNES self)
   else PetscCall(needsPlainNewton(snes, obstacle));
   PetscCall(verifier.watch(snes, journal, obstacle.has_value(),
                            [&] { return obstacle ? solvePlainly(snes, *obstacle) : solveWithHistory(snes); }));
+  for (const Reasons::Entry &entry : reasons().entries())
+    if (reasons().arose(entry.reason)) PetscCall(PetscInfo(self, "Shortcuts were given up: %s\n", entry.cause));
   return handover_.watch();
 }
 
@@ -136,29 +138,42 @@ PetscErrorCode Solver::solveWithSubspace(Model &model, Attempt &attempt)
   const host::Snes snes = model.snes;
   const host::Allowance allowance(snes);
   const PetscInt rescues = journal.totals.rescues;
-  bool recount = false;
-  {
-    const Untrapped untrapped;
-    Iteration iteration(model, mode_, journal);
-    PetscCall(iteration.start());
-    attempt.firstResidual = iteration.firstResidual();
-    attempt.stepped = !(iteration.plainResidual() < iteration.target());
-    if (iteration.ended()) return PETSC_SUCCESS;
-    if (!PetscIsInfOrNanReal(attempt.firstResidual)) {
-      PetscCall(runAlgorithm(iteration));
-      PetscCall(handover_.leave(model, journal, snes.reason() < 0 || settings.paper() || journal.totals.solves == 1));
-      if (snes.reason() > 0) attempt.increment = iteration.increment;
-      if (snes.reason() > 0 || iteration.hostFailedIt() || (!settings.rescue && mode_.trusted())) return PETSC_SUCCESS;
-      if (mode_.barred() == Reason::memory) PetscCall(warnOfMemory(snes, journal.totals.solves));
-      recount = mode_.reasons().arose(Reason::countInDoubt);
-      journal.totals.rescues = rescues + !recount;
-      PetscCall(journal.show(snes, recount ? "recount plain Newton starts again from the guess"
-                                           : "rescue  plain Newton starts again from the guess"));
-    }
+  bool stands = false;
+  PetscCall(attemptSolve(model, attempt, stands));
+  if (stands) return PETSC_SUCCESS;
+  if (PetscIsInfOrNanReal(attempt.firstResidual)) { // newtonls only names the reason
+    PetscCall(snes.supplyResidual());
+    return leaveToPetsc(snes, Method::newton);
   }
-  // If it is the guess that has no finite residual, this only lets newtonls name the reason.
+
+  const bool recount = mode_.reasons().arose(Reason::countInDoubt);
+  if (mode_.barred() == Reason::memory) PetscCall(warnOfMemory(snes, journal.totals.solves));
+  journal.totals.rescues = rescues + !recount;
+  PetscCall(journal.show(snes, recount ? "recount plain Newton starts again from the guess"
+                                       : "rescue  plain Newton starts again from the guess"));
   PetscCall(VecCopy(work_.guess, snes.solution()));
   return allowance.spendAgain([&] { return solveWatched(snes, recount); });
+}
+
+// The result `stands` unless newtonls is to start again.
+PetscErrorCode Solver::attemptSolve(Model &model, Attempt &attempt, bool &stands)
+{
+  const host::Snes snes = model.snes;
+  const Untrapped untrapped;
+  Iteration iteration(model, mode_, journal);
+  PetscCall(iteration.start());
+  attempt.firstResidual = iteration.firstResidual();
+  attempt.stepped = !(iteration.plainResidual() < iteration.target());
+  stands = iteration.ended();
+  if (stands || PetscIsInfOrNanReal(attempt.firstResidual)) return PETSC_SUCCESS;
+
+  PetscCall(runAlgorithm(iteration));
+  const bool converged = snes.reason() > 0, asNewton = !converged || settings.paper() || journal.totals.solves == 1;
+  PetscCall(handover_.leave(model, journal, asNewton, !settings.reusesJacobian()));
+  if (!asNewton) snes.settleForcingTerm(attempt.firstResidual);
+  if (converged) attempt.increment = iteration.increment;
+  stands = converged || iteration.hostFailedIt() || (!settings.rescue && mode_.trusted());
+  return PETSC_SUCCESS;
 }
 
 PetscErrorCode Solver::runAlgorithm(Iteration &iteration)
@@ -197,10 +212,13 @@ PetscErrorCode Solver::leaveToPetsc(host::Snes snes, Method method, NewtonCount 
   const LoggedEvent event(events.plain);
   PlainTally tally(snes, journal, count);
   if (std::exchange(known_->linear.preconditioner.lag.due, false)) PetscCall(snes.renewPreconditionerTurn());
+  const PetscInt steps = journal.totals.full_steps;
+  PetscCall(method == Method::oneLinearSolve ? host::solveAsKspOnly(snes, tally, journal.monitor)
+                                             : host::solveAsNewtonLS(snes, tally, method == Method::resumedNewton));
+  if (journal.totals.full_steps == steps) return PETSC_SUCCESS;
   known_->jacobian.forget();
   handover_.forget();
-  if (method == Method::oneLinearSolve) return host::solveAsKspOnly(snes, tally, journal.monitor);
-  return host::solveAsNewtonLS(snes, tally, method == Method::resumedNewton);
+  return PETSC_SUCCESS;
 }
 
 PetscErrorCode Solver::addSnapshot(host::Snes snes, Attempt &attempt)
@@ -225,7 +243,7 @@ PetscErrorCode Solver::addSnapshot(host::Snes snes, Attempt &attempt)
 PetscErrorCode Solver::reset()
 {
   work_ = {};
-  PetscCall(handover_.takeBack());
+  PetscCall(handover_.takeBack(nullptr));
   handover_.forget();
   verifier.reset(journal);
   known_->jacobian.forget();
