@@ -6,12 +6,12 @@ after petsc4py.init(). `python -m newtonpod script.py` runs a script with newton
 from . import _library, _notes, _startup
 from ._library import WrongPETScError
 from ._reports import (KSPStatistics, Reason, SNESStatistics, Verification, Work, reasons, set_verify, statistics,
-                       verification)
+                       total_iterations, verification)
 from ._window import Mode, add_snapshot, basis, clear_window
 
 __all__ = ["KSPStatistics", "Mode", "Reason", "SNESStatistics", "Verification", "Work", "WrongPETScError",
            "add_snapshot", "basis", "clear_window", "reasons", "set_everywhere", "set_verify", "statistics",
-           "verification"]
+           "total_iterations", "verification"]
 __version__: str = _library.BUILD["version"]
 
 

@@ -81,6 +81,13 @@ def statistics(solver: PETSc.SNES | PETSc.KSP) -> SNESStatistics | KSPStatistics
     return SNESStatistics(*members(totals, record)) if kind == "SNES" else KSPStatistics(*members(totals, record))
 
 
+def total_iterations(snes: PETSc.SNES) -> int:
+    """The iterations truly taken since the type was set. getIterationNumber() gives those that newtonls would take."""
+    _, handle = unwrap(snes, "SNES")
+    total, = get("SNESNewtonPODGetTotalIterations", handle, into=(Int,))
+    return int(total)
+
+
 def _text(string: bytes | None) -> str:
     return (string or b"").decode(errors="replace")
 

@@ -60,6 +60,23 @@ def test_the_totals_count_what_was_done(check, ranks):
         assert 0 < totals.inner_iterations < 6 * plain.getIterationNumber()""", ranks=ranks)
 
 
+def test_the_true_iterations_are_counted_whichever_are_reported(check):
+    check("""
+        def iterations(kind):
+            snes, reported = make("SNES", snes_newtonpod_iterations=kind), []
+            assert newtonpod.total_iterations(snes) == 0
+            snes.setMonitor(lambda _, iteration, norm: reported.append(iteration > 0))
+            solve_all(snes)
+            return newtonpod.total_iterations(snes), sum(reported)
+
+        taken, reported = iterations("true")
+        assert 12 <= taken == reported
+        taken, reported = iterations("estimated")
+        assert 12 <= taken < reported
+        with pytest.raises(PETSc.Error, match="newtonpod"):
+            newtonpod.total_iterations(make("SNES", "newtonls"))""")
+
+
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_the_window_is_seeded_read_and_cleared(check, ranks):
     check("""
