@@ -3,12 +3,11 @@ import math
 from pathlib import Path
 
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
 
 from benchmarks.precision import curves
 from benchmarks.results import NEWTON, OURS, Results
 
-GREY, BLUE, LIGHT_BLUE = "#999999", "#0060a0", "#56b4e9"
+GREY, BLUE = "#999999", "#0060a0"
 PANELS = {"dolfinx/": "DOLFINx programs", "tutorials/": "PETSc's tutorials"}
 COLUMNS = 3
 
@@ -29,14 +28,11 @@ def overview(results: Results, path: Path) -> None:
     figure = Figure(figsize=(12, 3.8), layout="constrained")
     for axes, (title, runs) in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels.items()):
         runs = sorted(runs, key=lambda each: each.speedup())
-        bars = axes.barh([each.title.replace("`", "") for each in runs], [each.speedup() for each in runs],
-                         color=[LIGHT_BLUE if each.tuning else BLUE for each in runs])
+        bars = axes.barh([each.title.replace("`", "") for each in runs], [each.speedup() for each in runs], color=BLUE)
         axes.bar_label(bars, fmt="%.1fx", padding=3)
         axes.axvline(1, color=GREY, linestyle="--", zorder=0)
         axes.margins(x=0.12, y=0.02)
         axes.set(title=title, xlabel="speed-up on newtonls with the same options")
-    figure.axes[-1].legend(handles=[Patch(color=BLUE, label="held out"), Patch(color=LIGHT_BLUE, label="tuning half")],
-                           loc="lower right", frameon=False)
     save(figure, results, path)
 
 

@@ -1,16 +1,31 @@
-"""Markdown for a results file: one block for each name in BLOCKS, and a page refreshed with them."""
+"""Markdown for a results file: the manual's BLOCKS, a page refreshed with them, and a run's own report."""
 import re
 import statistics
-from typing import Callable, Iterable, Iterator, Optional, Sequence
+from typing import Callable, Iterable, Iterator, NamedTuple, Optional, Sequence
 
 from benchmarks.groups import MANY_RANKS
 from benchmarks.precision import LEVELS, curves
 from benchmarks.results import (BASELINE, NEWTON, OURS, OURS_CPR, OURS_LU, OURS_SAME, RITSCHEL, TUNED, TUNED_CPR,
                                 TUNED_LU, Comparison, Entry, Results)
-from benchmarks.targets import Target, at_equal_error, having, targets, worst_case
+from benchmarks.targets import Target, having, targets
 
 SCALAR_BYTES = 8
 Row = Sequence[object]
+NO_OPTIONS, BEST_STOCK = "no options", "best stock options"
+
+
+class Match(NamedTuple):
+    """One row's contest. `rival` describes `theirs`, and `options` are newtonpod's."""
+
+    case: str
+    rival: str
+    theirs: Entry
+    ours: Entry
+    options: str = "none"
+
+    @property
+    def ratio(self) -> float:
+        return self.theirs.seconds / self.ours.seconds
 
 
 def table(header: str, rows: Iterable[Row]) -> str:
@@ -51,36 +66,73 @@ def duel_header(rival: str) -> str:
     return f"{rival}, s | newtonpod, s | speed-up | errors"
 
 
-def name(each: Comparison, note: str = "") -> str:
-    return f"{each.title}{note}{' †' * each.tuning}"
-
-
 def setting(results: Results) -> str:
     rock = "SPE10 model 2" if results.rock == "SPE10" else "synthetic fields, not SPE10"
     facts = table("setting | value", [*results.machine.items(), ("rock", rock)])
     return f"**Provisional: {'; '.join(results.doubts)}.**\n\n{facts}" if results.doubts else facts
 
 
+def reservoir_matches(results: Results) -> Iterator[Match]:
+    for group, note, with_cpr in (("layers/", "", "CPR, tuned"), ("long/", "", ""), ("box/", "", "CPR, lagged"),
+                                  ("ranks/", ", 2 ranks", "CPR, tuned")):
+        for each in results.under(group):
+            for ours, options, rival, described in (
+                    (OURS, "none", NEWTON, NO_OPTIONS), (OURS, "none", TUNED, BEST_STOCK),
+                    (OURS_SAME, "the rival's preconditioner", TUNED, BEST_STOCK),
+                    (OURS_LU, "LU", TUNED_LU, "LU, tuned"), (OURS_CPR, "CPR", TUNED_CPR, with_cpr),
+                    *[(OURS_CPR, "CPR", TUNED, BEST_STOCK)] * (TUNED_CPR not in each.entries)):
+                if ours in each.entries and any(label.startswith(rival) for label in each.entries):
+                    yield Match(each.title + note, described, each.best(rival), each.entries[ours], options)
+
+
+def ksp_matches(results: Results) -> Iterator[Match]:
+    for each in results.under("cg/", "ksp/"):
+        yield Match(each.title, "what it replaces", each.entries[NEWTON], each.entries[OURS])
+        if any(label.startswith(TUNED) for label in each.entries):
+            yield Match(each.title, "best `-ksp_guess_type`", each.best(TUNED), each.entries[OURS])
+
+
+def gains_at_equal_error(results: Results) -> list[tuple[float, str]]:
+    return [(ratio, f"{title}, at an error of {level:.0e}") for title, each in curves(results).items()
+            for level in LEVELS if (ratio := each.speedup(level))]
+
+
+def every_gain(results: Results) -> Iterator[tuple[float, str, str]]:
+    """Each speed-up of the default algorithm in any table, with its case and its rival."""
+    for each in results.under("dolfinx/", "tutorials/", "paper/", "hard/"):
+        yield each.speedup(), each.title, "newtonls, same options"
+    for ratio, case in gains_at_equal_error(results):
+        yield ratio, case, "newtonls"
+    for match in reservoir_matches(results):
+        options = NO_OPTIONS if match.options == "none" else match.options
+        yield match.ratio, f"reservoir, {match.case}, {options}", f"newtonls, {match.rival}"
+    for match in ksp_matches(results):
+        yield match.ratio, f"`-ksp_type newtonpod`, {match.case}", match.rival
+
+
 def headline(results: Results) -> str:
-    def span(ratios: list[float]) -> str:
-        if len(ratios) == 1:
-            return times(ratios[0])
-        mean = f"; geometric mean {times(statistics.geometric_mean(ratios))}" * (len(ratios) > 3)
-        return f"{times(min(ratios))} to {times(max(ratios))}{mean}"
+    def span(ratios: list[float], with_mean: bool = False) -> str:
+        if not ratios:
+            return ""
+        ends = " to ".join(dict.fromkeys((times(min(ratios)), times(max(ratios)))))
+        return ends + f"; geometric mean {times(statistics.geometric_mean(ratios))}" * with_mean
 
-    def gains(prefix: str, rival: str = NEWTON, label: str = OURS) -> list[float]:
-        return [each.speedup(rival, label) for each in results.under(prefix)]
+    def group(prefix: str) -> str:
+        return span([each.speedup() for each in results.under(prefix)], True)
 
-    worst = worst_case(results)
-    rows = (
-        ("eight DOLFINx programs", "newtonls, same options", gains("dolfinx/")),
-        ("nine runs of PETSc's tutorials", "newtonls, same options", gains("tutorials/")),
-        ("the same, at equal error", "newtonls", [ratio for _, ratio in at_equal_error(results)]),
-        ("reservoir in 2D and 3D, no options", "newtonls, no options", gains("layers/01") + gains("box/")),
-        ("reservoir, three layers, no options", "newtonls, best stock options found", gains("layers/", TUNED)),
-        ("reservoir, its own CPR preconditioner", "newtonls, CPR, tuned", gains("layers/01", TUNED_CPR, OURS_CPR)),
-        (f"the worst case: {worst.title if worst else ''}", "what it replaces", [worst.speedup()] if worst else []))
-    return table("case | rival | speed-up", ((case, rival, span(ratios)) for case, rival, ratios in rows if ratios))
+    def rock(options: str, rival: str) -> str:
+        return span([each.ratio for each in reservoir_matches(results)
+                     if each.options == options and each.rival.startswith(rival)])
+
+    rows = [("eight DOLFINx programs", "newtonls, same options", group("dolfinx/")),
+            ("nine runs of PETSc's tutorials", "newtonls, same options", group("tutorials/")),
+            ("the same, at equal error", "newtonls", span([ratio for ratio, _ in gains_at_equal_error(results)], True)),
+            ("reservoir, no options: 2D, 3D and 2 ranks", "newtonls, no options", rock("none", NO_OPTIONS)),
+            ("reservoir, no options: three layers and five years", "newtonls, best stock options found",
+             rock("none", BEST_STOCK)),
+            ("reservoir, its own CPR preconditioner", "newtonls, CPR, tuned or lagged", rock("CPR", "CPR"))]
+    rows += [(f"the worst case: {case}", rival, times(ratio)) for ratio, case, rival in sorted(every_gain(results))[:1]]
+    return table("case | rival | speed-up", (row for row in rows if row[2]))
 
 
 def target_table(results: Results) -> str:
@@ -98,7 +150,7 @@ def against_newton(group: str) -> Callable[[Results], str]:
     def row(each: Comparison) -> Row:
         pair = each.entries[NEWTON], each.entries[OURS]
         work = (" / ".join(f"{entry.per_step(figure):.1f}" for entry in pair) for figure in ("residuals", "jacobians"))
-        return name(each), f"{each.unknowns:,}", *duel(*pair), *work
+        return each.title, f"{each.unknowns:,}", *duel(*pair), *work
 
     return lambda results: table(f"case | unknowns | {duel_header('newtonls')} | residuals | Jacobians",
                                  map(row, results.under(f"{group}/")))
@@ -107,42 +159,26 @@ def against_newton(group: str) -> Callable[[Results], str]:
 def equal_error(results: Results) -> str:
     columns = " | ".join(f"speed-up at an error of {level:.0e}" for level in LEVELS)
     return table(f"case | {columns}", (
-        (name(each.runs[0]), *(times(each.speedup(level)) or "not reached by both" for level in LEVELS))
+        (each.runs[0].title, *(times(each.speedup(level)) or "not reached by both" for level in LEVELS))
         for each in curves(results).values()))
 
 
 def reservoir(results: Results) -> str:
-    def rows(each: Comparison, title: str, with_cpr: str) -> Iterator[Row]:
-        for ours, options, rival, described in (
-                (OURS, "none", NEWTON, "no options"), (OURS, "none", TUNED, "best stock options"),
-                (OURS_SAME, "the rival's preconditioner", TUNED, "best stock options"),
-                (OURS_LU, "LU", TUNED_LU, "LU, tuned"), (OURS_CPR, "CPR", TUNED_CPR, with_cpr),
-                *[(OURS_CPR, "CPR", TUNED, "best stock options")] * (TUNED_CPR not in each.entries)):
-            if ours in each.entries and any(label.startswith(rival) for label in each.entries):
-                yield title, options, described, *duel(each.best(rival), each.entries[ours])
-
     return table(f"case | newtonpod's options | newtonls with | {duel_header('newtonls')}", (
-        row for group, note, with_cpr in (("layers/", "", "CPR, tuned"), ("long/", "", ""), ("box/", "", "CPR, lagged"),
-                                          ("ranks/", ", 2 ranks", "CPR, tuned"))
-        for each in results.under(group) for row in rows(each, name(each, note), with_cpr)))
+        (each.case, each.options, each.rival, *duel(each.theirs, each.ours)) for each in reservoir_matches(results)))
 
 
 def paper(results: Results) -> str:
     return table("case | newtonls, s | `ritschel`, s | speed-up | default algorithm, s | speed-up", (
-        (name(each), seconds(each.entries[NEWTON]),
+        (each.title, seconds(each.entries[NEWTON]),
          *(cell for label in (RITSCHEL, OURS)
            for cell in (seconds(each.entries[label]), speedup(each.entries[NEWTON], each.entries[label]))))
         for each in results.under("paper/")))
 
 
 def ksp(results: Results) -> str:
-    def rows(each: Comparison) -> Iterator[Row]:
-        yield name(each), "what it replaces", *duel(each.entries[NEWTON], each.entries[OURS])
-        if any(label.startswith(TUNED) for label in each.entries):
-            yield name(each), "best `-ksp_guess_type`", *duel(each.best(TUNED), each.entries[OURS])
-
     return table(f"case | rival | {duel_header('rival')}",
-                 (row for each in results.under("cg/", "ksp/") for row in rows(each)))
+                 ((each.case, each.rival, *duel(each.theirs, each.ours)) for each in ksp_matches(results)))
 
 
 def counts(results: Results) -> str:
@@ -180,7 +216,7 @@ def rivals(results: Results) -> str:
 
 def baseline(results: Results) -> str:
     return table(f"case | {duel_header('baseline')}", (
-        (name(each), *duel(each.entries[BASELINE], each.entries[OURS])) for each in having(results, BASELINE, OURS)))
+        (each.title, *duel(each.entries[BASELINE], each.entries[OURS])) for each in having(results, BASELINE, OURS)))
 
 
 def profile(results: Results) -> str:
@@ -192,13 +228,15 @@ def profile(results: Results) -> str:
 
 
 BLOCKS: dict[str, Callable[[Results], str]] = {
-    "setting": setting, "headline": headline, "targets": target_table, "dolfinx": against_newton("dolfinx"),
+    "setting": setting, "headline": headline, "dolfinx": against_newton("dolfinx"),
     "tutorials": against_newton("tutorials"), "equal-error": equal_error, "reservoir": reservoir, "paper": paper,
-    "hard": against_newton("hard"), "ksp": ksp, "counts": counts, "memory": memory, "rivals": rivals}
+    "hard": against_newton("hard"), "ksp": ksp, "counts": counts, "memory": memory}
 
 
 def report(results: Results) -> str:
-    sections = {title: block(results) for title, block in {**BLOCKS, "baseline": baseline, "profile": profile}.items()}
+    """The manual's tables, and those that only the project needs."""
+    blocks = {**BLOCKS, "targets": target_table, "rivals": rivals, "baseline": baseline, "profile": profile}
+    sections = {title: block(results) for title, block in blocks.items()}
     sections["failures"] = "\n".join(f"- {key}: {cause}" for key, cause in results.failures.items())
     return "\n".join(f"## {title}\n\n{text}\n" for title, text in sections.items() if text)
 

@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 
 from benchmarks import contest, groups, precision, references, runner, search, session, spaces, tables, targets
+from benchmarks.__main__ import PAGES
 from benchmarks.cases import Case, Cases
-from benchmarks.results import BASELINE, NEWTON, OURS, OURS_CPR, TUNED_CPR, TUNED_LU, TUNED_OTHER
+from benchmarks.results import BASELINE, NEWTON, OURS, OURS_CPR, TUNED, TUNED_CPR, TUNED_LU, TUNED_OTHER
 from benchmarks.results import Comparison, Entry, Results
 from support.accuracy import Reference
 from support.harness import SOURCE
@@ -24,7 +25,8 @@ def fake_run(seconds, answer=RIGHT):
 
 
 def comparison(seconds, tuning=False, error=0.0, **figures):
-    figures = {"steps": 10, "residuals": 40, "jacobians": 5, **figures}
+    shares = {f"{part} seconds": 0.1 for part in ("residuals", "jacobians", "set-ups", "applications")}
+    figures = {"steps": 10, "residuals": 40, "jacobians": 5, **shares, **figures}
     return Comparison("case", 1000, tuning, True,
                       {label: Entry("", [time], [time], [error], figures) for label, time in seconds.items()})
 
@@ -130,6 +132,20 @@ def test_targets_keep_the_halves_apart_and_take_the_fastest_stock_rival():
     assert not targets.targets(results)[-1].met
 
 
+def test_the_headline_leaves_out_no_row():
+    results = results_of({
+        "layers/01": comparison({NEWTON: 18, TUNED_LU: 3, TUNED_CPR: 1.1, OURS: 2, OURS_CPR: 1}),
+        "long/five-years": comparison({TUNED: 4, OURS: 5, OURS_CPR: 1}),
+        "ranks/2": comparison({NEWTON: 10, TUNED_CPR: 0.9, OURS: 2, OURS_CPR: 1})})
+    rows = tables.headline(results).splitlines()[2:]
+    assert [row.split("|")[3].strip() for row in rows] == ["5.0x to 9.0x", "0.80x to 1.50x", "0.90x to 1.10x", "0.80x"]
+    for key, seconds, worst in (("ksp/fixed", {NEWTON: 9, TUNED: 7, OURS: 10}, "`-ksp_guess_type` | 0.70x |"),
+                                ("precision/ex1/1e-08", {NEWTON: 6, OURS: 10}, "1e-06 | newtonls | 0.60x |"),
+                                ("hard/1", {NEWTON: 5, OURS: 10}, "same options | 0.50x |")):
+        results.comparisons[key] = comparison(seconds)
+        assert tables.headline(results).endswith(worst)
+
+
 def test_time_at_equal_error_is_interpolated_and_never_extrapolated():
     points = [(1e-4, 1.0), (1e-8, 4.0), (1e-12, 5.0), (1e-13, 4.5)]
     assert precision.seconds_to_reach(points, 1e-6) == pytest.approx(2)
@@ -181,11 +197,12 @@ def test_the_cpu_limit_ends_a_run(build):
 
 
 def test_refresh_rewrites_the_tables_and_nothing_else():
-    page = "".join((SOURCE / f"docs/{name}.md").read_text(encoding="utf-8") for name in ("performance", "benchmarks"))
-    assert set(re.findall(r"^<!-- table (\S+) -->", page, re.MULTILINE)) == set(tables.BLOCKS)
-    results = Results("full", "synthetic", {}, [], {"hard/1": comparison({NEWTON: 7, OURS: 2})})
+    page = "".join((SOURCE / name).read_text(encoding="utf-8") for name in PAGES)
+    assert sorted(re.findall(r"^<!-- table (\S+) -->", page, re.MULTILINE)) == sorted(tables.BLOCKS)
+    results = Results("full", "synthetic", {}, [], {"hard/1": comparison({NEWTON: 7, OURS: 2}, True)})
     fresh = tables.refresh(page, results)
-    assert "| 3.5x | yes |" in fresh and "not SPE10" in fresh
+    assert "| 7.00 | 2.00 | 3.5x |" in fresh and "not SPE10" in fresh
+    assert "| 3.5x | yes |" in tables.report(results) and not re.search(r"†|\| target \|", fresh)
     assert tables.refresh(fresh, results) == fresh
     prose = re.compile(r"<!-- table.*?<!-- end -->", re.DOTALL)
     assert prose.sub("", fresh) == prose.sub("", page)
