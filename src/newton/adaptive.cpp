@@ -366,6 +366,13 @@ PetscErrorCode Driver::follow(const Verdict &verdict)
   if (verdict.stuck && settings_.guarded() && known_.history.window.snapshots() > 1) {
     mode_.note(Reason::poorJacobian);
     known_.history.spoil();
+    // What predictions put into rows that no step corrects stays there, and makes every later solve longer.
+    constexpr PetscInt mostFreshStarts = 3;
+    if (mode_.reasons().count(Reason::poorJacobian) >= mostFreshStarts) {
+      mode_.giveUpForGood(Reason::poorJacobian);
+      iteration_.end(SNES_DIVERGED_INNER);
+      return PETSC_SUCCESS;
+    }
   }
   if (verdict.next == Next::concede) return concede();
   if (verdict.next != Next::report) return concludeIfReached();
