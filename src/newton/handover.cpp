@@ -53,14 +53,21 @@ PetscErrorCode Handover::leave(Model &model, Journal &journal, bool asNewton, bo
   return PETSC_SUCCESS;
 }
 
-// No residual is evaluated first, since what the last one left for the Jacobian belongs to the solution.
+// What the last residual left for the Jacobian belongs to the solution, so none is evaluated first. Only differences
+// need one: they start from the SNES's residual, which must be that of the equations as they are now.
 PetscErrorCode Handover::renewLate(host::Snes snes, Jacobian &jacobian, Journal &journal)
 {
   bool valid = false;
   std::optional<BorrowedSetting<TS, PetscReal>> step;
   if (snes.stepper()) step.emplace(snes.stepper(), TSGetTimeStep, TSSetTimeStep, timeStep_);
   ++journal.totals.jacobians;
-  return jacobian.evaluate(snes, solution_, valid);
+  if (jacobian.residualsInside() == 0) return jacobian.evaluate(snes, solution_, valid);
+  OwnedVec kept;
+  PetscCall(VecDuplicate(snes.residual(), kept.put()));
+  PetscCall(VecCopy(snes.residual(), kept));
+  PetscCall(snes.computeResidual(solution_));
+  PetscCall(jacobian.evaluate(snes, solution_, valid));
+  return VecCopy(kept, snes.residual());
 }
 
 PetscErrorCode Handover::serve(host::Snes snes, Jacobian &jacobian, Journal &journal, bool mayRebuild)

@@ -147,14 +147,16 @@ void NewtonCount::endSolve(PetscInt iterations, PetscReal floor, bool byNewton)
   if (!asNewton_ || residuals_.size() < 2) return;
 
   Sample sample{conditions_, {}, 0, solves_, byNewton};
-  PetscReal last = conditions_.nonlinearity;
+  // The first solve often starts from rest, where q is off in a way that later solves do not share.
+  if (solves_ == 1 && residuals_[1] > 10 * conditions_.linear) sample.conditions.nonlinearity = residuals_[1];
+  PetscReal last = sample.conditions.nonlinearity;
   for (std::size_t k = 1; k < residuals_.size(); ++k) {
     const PetscReal expected = conditions_.linear + (k == 1 ? last : last * last) + PETSC_MACHINE_EPSILON;
     last = std::clamp<PetscReal>(residuals_[k] / residuals_[k - 1], PETSC_MACHINE_EPSILON, 1);
     if (!(residuals_[k] * firstNorm_ > floor)) last = std::min(last, expected);
     sample.factors.push_back(last);
   }
-  sample.surplus = iterations - countFor(conditions_, &sample);
+  sample.surplus = iterations - countFor(sample.conditions, &sample);
   samples_.push_front(std::move(sample));
   if (samples_.size() > keptSamples) samples_.pop_back();
 }
