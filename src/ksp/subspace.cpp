@@ -77,10 +77,11 @@ PetscErrorCode Subspace::add(KSP ksp, Vec snapshot)
 {
   Mat entries = nullptr;
   PetscCall(readableMatrix(ksp, snapshot, entries));
+  // The sizes fade only now. Newton's last correction is tiny, and tells nothing of the system that follows it.
+  if (window.snapshots() > 0) scales_.endSolve();
   PetscCall(scales_.beginSolve(snapshot));
   PetscCall(scales_.observe(entries, snapshot, nullptr));
   PetscCall(scales_.balanceUnknowns(wanted_));
-  scales_.endSolve();
   PetscCall(window.weigh(wanted_));
   return window.add(snapshot);
 }
