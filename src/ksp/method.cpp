@@ -1,7 +1,10 @@
 #include "ksp/method.hpp"
 
+#include "host/matrix.hpp"
 #include "host/method_keeper.hpp"
 #include "host/pc.hpp"
+#include "scale/dice.hpp"
+#include "scale/entries.hpp"
 #include "support/options.hpp"
 
 #include <array>
@@ -114,15 +117,44 @@ PetscErrorCode Method::choose(KSP outer)
   return become(outer, direct ? KSPPREONLY : (symmetric ? KSPCG : KSPGMRES));
 }
 
+// With random weights y, the sums y^T b and y^T (b - A x) are about as large as the two norms. Once A^T y is known they
+// take no product. The margin covers the chance that the second sum is small by accident.
+PetscErrorCode Method::screenResidual(KSP outer, Mat matrix, bool &small)
+{
+  Vec b = valueOf(KSPGetRhs, outer), x = valueOf(KSPGetSolution, outer);
+  if (!weights_) {
+    PetscInt first = 0;
+    PetscCall(VecDuplicate(b, weights_.put()));
+    PetscCall(VecDuplicate(x, weightedRows_.put()));
+    PetscCall(VecGetOwnershipRange(b, &first, nullptr));
+    {
+      Entries y;
+      PetscCall(y.borrow(weights_));
+      for (PetscInt i = 0; i < y.size(); ++i) y[i] = randomFactor(first + i, 0);
+    }
+    PetscCall(MatMultTranspose(matrix, weights_, weightedRows_));
+  }
+  PetscScalar whole = 0, met = 0;
+  PetscCall(VecTDotBegin(weights_, b, &whole));
+  PetscCall(VecTDotBegin(weightedRows_, x, &met));
+  PetscCall(VecTDotEnd(weights_, b, &whole));
+  PetscCall(VecTDotEnd(weightedRows_, x, &met));
+  small = 100 * PetscAbsScalar(whole - met) < host::askedReduction(outer) * PetscAbsScalar(whole);
+  return PETSC_SUCCESS;
+}
+
 // A host that named no method may have relied on GMRES to refine what its factors give. One product for each
-// factorisation tells, or one for each solve if the host cares enough to choose a norm.
+// factorisation tells. If the host cares enough to choose a norm, the later solves are checked too.
 PetscErrorCode Method::checkDirectSolve(KSP outer, bool &accurate)
 {
   Mat matrix = nullptr;
   PetscCall(KSPGetOperators(outer, &matrix, nullptr));
-  accurate = true;
-  const bool checked = checked_ == MatrixVersion::of(matrix) && host::normIsUnchosen(outer);
-  if (hadPreonly_ || factorsInPlace(valueOf(KSPGetPC, outer)) || checked) return PETSC_SUCCESS;
+  const bool checked = checked_ == MatrixVersion::of(matrix);
+  accurate = hadPreonly_ || factorsInPlace(valueOf(KSPGetPC, outer)) || (checked && host::normIsUnchosen(outer));
+  if (!checked) weights_.reset();
+  else if (!accurate && host::isStored(matrix) && !host::solvesTransposed(outer))
+    PetscCall(screenResidual(outer, matrix, accurate));
+  if (accurate) return PETSC_SUCCESS;
 
   Vec b = valueOf(KSPGetRhs, outer);
   OwnedVec residual;
@@ -132,8 +164,10 @@ PetscErrorCode Method::checkDirectSolve(KSP outer, bool &accurate)
       (host::solvesTransposed(outer) ? MatMultTranspose : MatMult)(matrix, valueOf(KSPGetSolution, outer), residual));
   PetscCall(VecAYPX(residual, -1, b));
   forgetNorms(b);
-  PetscCall(VecNorm(b, NORM_2, &before));
-  PetscCall(VecNorm(residual, NORM_2, &after));
+  PetscCall(VecNormBegin(b, NORM_2, &before));
+  PetscCall(VecNormBegin(residual, NORM_2, &after));
+  PetscCall(VecNormEnd(b, NORM_2, &before));
+  PetscCall(VecNormEnd(residual, NORM_2, &after));
   accurate = after <= host::askedReduction(outer) * before;
   if (accurate && before > 0) checked_ = MatrixVersion::of(matrix);
   return PETSC_SUCCESS;

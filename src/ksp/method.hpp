@@ -34,6 +34,7 @@ public:
 
 private:
   PetscErrorCode solvesDirectly(KSP outer, bool &result) const;
+  PetscErrorCode screenResidual(KSP outer, Mat matrix, bool &small);
   PetscErrorCode checkDirectSolve(KSP outer, bool &accurate);
   PetscErrorCode become(KSP outer, KSPType type);
 
@@ -41,7 +42,8 @@ private:
   bool hadPreonly_; // the host's own method
   bool open_;       // neither the host, the user nor a failure has settled the method
   bool inferred_ = false, readsOptions_ = false;
-  MatrixVersion checked_; // the last factorisation that was found accurate
+  MatrixVersion checked_;           // the last factorisation that was found accurate
+  OwnedVec weights_, weightedRows_; // y and A^T y, for that matrix
 };
 
 } // namespace newtonpod::ksp

@@ -110,6 +110,17 @@ TEST_F(Methods, ChosenNormCostsNoSecondDirectSolve)
     EXPECT_EQ(methodOf({problem, pod + factorisation() + choice}), KSPPREONLY) << choice;
 }
 
+TEST_F(Methods, ChosenNormHasLaterDirectSolvesCheckedToo)
+{
+  LinearSolver solver(problem, pod + factorisation() + "-ksp_norm_type unpreconditioned");
+  solver.march(5);
+  EXPECT_STREQ(get(KSPGetType, solver.inner()), KSPPREONLY);
+  ok(KSPSetTolerances(solver.ksp, 1e-20, 0, 1e4, 3)); // more than any factors give
+  solver.advance();
+  solver.solve();
+  EXPECT_STREQ(get(KSPGetType, solver.inner()), KSPGMRES);
+}
+
 TEST_F(Methods, PreonlyIsNotKeptForWhatIsNoDirectSolver)
 {
   EXPECT_EQ(methodOf({problem, pod, had(KSPPREONLY)}), KSPGMRES);
