@@ -26,7 +26,6 @@ add_library(
   host/zero_pivot.cpp
   ksp/aided_solve.cpp
   ksp/api.cpp
-  ksp/economy.cpp
   ksp/method.cpp
   ksp/solver.cpp
   ksp/subspace.cpp

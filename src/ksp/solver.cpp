@@ -9,9 +9,6 @@ namespace newtonpod::ksp
 namespace
 {
 
-// Stands in for the length of a plain solve while there has been none.
-constexpr PetscInt longSolve = 100;
-
 bool converged(KSP ksp)
 {
   return valueOf(KSPGetConvergedReason, ksp) > 0;
@@ -24,9 +21,14 @@ bool gainsFromGuess(KSP ksp, KSP inner)
   return !hasType(inner, KSPPREONLY) && valueOf(KSPGetNormType, ksp) != KSP_NORM_NONE && !host::measuresFromGuess(ksp);
 }
 
-PetscReal digits(PetscReal reduction)
+// Why the next solve should do without the window, or null.
+const char *reasonToStepAside(KSP ksp, const Subspace &subspace)
 {
-  return -PetscLog10Real(std::clamp<PetscReal>(reduction, PETSC_MACHINE_EPSILON, 0.9));
+  if (!subspace.plainIterations) return nullptr;
+  // The margin leaves a nearly exact preconditioner alone, and with it the accuracy that it gives beyond the tolerance.
+  if (subspace.priceOfIterations(*subspace.plainIterations - 2) < subspace.priceOfGuess(ksp))
+    return "a plain solve is too short to repay it";
+  return subspace.account.affords() ? nullptr : "it has cost more than it saved";
 }
 
 } // namespace
@@ -57,9 +59,10 @@ PetscErrorCode Solver::iterate(KSP ksp, const Start &start, const host::Demand &
   return PETSC_SUCCESS;
 }
 
-// `columns` stays 0 unless the system is solved.
-PetscErrorCode Solver::solveReduced(KSP ksp, Subspace &subspace, PetscReal price, PetscInt &columns)
+// `columns` stays 0 unless the system is solved. If it is not, the work is `lost`.
+PetscErrorCode Solver::solveReduced(KSP ksp, Subspace &subspace, PetscInt &columns, double &lost)
 {
+  const double price = subspace.priceOfGuess(ksp);
   Subspace::Guess guess;
   PetscCall(subspace.improveGuess(ksp, guess));
   PetscInt iterations = 0;
@@ -67,7 +70,7 @@ PetscErrorCode Solver::solveReduced(KSP ksp, Subspace &subspace, PetscReal price
   if (guess.columns > 0) {
     const PetscReal asked = host::askedReduction(ksp);
     const host::Demand demand{guess.remainder > asked ? asked / guess.remainder : 1,
-                              subspace.economy.plainIterations().value_or(longSolve), 2 * guess.leftover};
+                              subspace.plainIterations.value_or(100), 2 * guess.leftover};
     PetscCall(
         iterate(ksp, {false, subspace.remainder(), subspace.rows(), subspace.doubtAboutNorm(ksp)}, demand, first));
     iterations = valueOf(KSPGetIterationNumber, ksp);
@@ -76,28 +79,60 @@ PetscErrorCode Solver::solveReduced(KSP ksp, Subspace &subspace, PetscReal price
     if (usable && guess.uneven) PetscCall(subspace.keepLeftover(ksp, usable));
     if (usable) columns = guess.columns;
   }
+  const double spent = price + subspace.priceOfIterations(iterations);
   if (columns == 0) {
-    subspace.economy.recordLoss(price + iterations);
-    return PETSC_SUCCESS;
+    lost = subspace.plainIterations ? spent : 0;
+    return PetscInfo(ksp, "The window gave no solution, so the solve starts again from the program's guess\n");
   }
-  const PetscReal share = std::min<PetscReal>(1, digits(reduction) / digits(host::askedReduction(ksp)));
-  subspace.economy.recordReduced(price, iterations, share);
   statistics.reduced_solves += iterations == 0;
+  if (!subspace.plainIterations) return PETSC_SUCCESS;
+  // The systems may have become easier since the last plain solve. The rate of this one tells.
+  const double atThisRate =
+      iterations * std::max<PetscReal>(1, digitsOf(host::askedReduction(ksp)) / digitsOf(reduction));
+  const double plain = std::min<double>(*subspace.plainIterations, iterations > 0 ? atThisRate : PETSC_MAX_INT);
+  subspace.account.recordShortcut(spent, subspace.priceOfIterations(plain));
   return PETSC_SUCCESS;
 }
 
 // Solves from the host's guess, as the KSP that newtonpod replaces would.
-PetscErrorCode Solver::solvePlain(KSP ksp, Subspace &subspace, bool zeroGuess)
+PetscErrorCode Solver::solvePlain(KSP ksp, Subspace &subspace, bool zeroGuess, bool recorded, double lost)
 {
+  Vec b = valueOf(KSPGetRhs, ksp), x = valueOf(KSPGetSolution, ksp);
+  double flops = 0;
   for (bool again = true; again;) {
     PetscReal first = 0;
-    if (!zeroGuess) PetscCall(VecCopy(guess_, valueOf(KSPGetSolution, ksp)));
-    PetscCall(iterate(ksp, {zeroGuess, valueOf(KSPGetRhs, ksp), Norm(), subspace.doubtAboutNorm(ksp)}, {}, first));
+    flops = 0;
+    if (!zeroGuess) PetscCall(VecCopy(guess_, x));
+    PetscCall(countFlops(flops, [&] {
+      return iterate(ksp, {zeroGuess, b, Norm(), subspace.doubtAboutNorm(ksp)}, {}, first);
+    }));
     again = aided.failedWithAids();
     if (!again) PetscCall(method.review(ksp, again));
   }
-  if (converged(ksp)) subspace.economy.recordPlain(valueOf(KSPGetIterationNumber, ksp));
+  const PetscInt iterations = valueOf(KSPGetIterationNumber, ksp);
+  if (!recorded || !converged(ksp) || iterations == 0) return PETSC_SUCCESS;
+  if (!subspace.cost.known()) {
+    LinearSystem system{ksp, nullptr, nullptr, b, x};
+    PetscCall(KSPGetOperators(ksp, &system.matrix, &system.preconditionerMatrix));
+    PetscCall(inferCost(system, flops / (iterations + 1.0), subspace.cost));
+  }
+  subspace.plainIterations = iterations;
+  const double plain = subspace.priceOfIterations(iterations);
+  if (lost > 0) subspace.account.recordShortcut(lost + plain, plain);
+  else subspace.account.recordPlain(plain);
   return PETSC_SUCCESS;
+}
+
+// Adds the latest solution, or its correction to the host's guess, to the window.
+PetscErrorCode Solver::remember(KSP ksp, Subspace &subspace, bool zeroGuess, bool plain)
+{
+  Vec x = valueOf(KSPGetSolution, ksp);
+  bool usable = false; // the window's margin covers the sizes and work vectors that come with it
+  PetscCall(subspace.window.open(usable));
+  if (!usable) return PETSC_SUCCESS;
+  if (!zeroGuess) PetscCall(VecAYPX(guess_, -1, x));
+  else if (plain) PetscCall(subspace.learnLeftover(ksp));
+  return subspace.add(ksp, zeroGuess ? x : guess_);
 }
 
 PetscErrorCode Solver::solve(KSP ksp)
@@ -114,26 +149,19 @@ PetscErrorCode Solver::solve(KSP ksp)
   if (!zeroGuess) PetscCall(ensureVector(x, guess_));
   PetscCall(zeroGuess ? VecZeroEntries(x) : VecCopy(x, guess_));
 
-  PetscReal price = 0;
+  const char *aside = remembers ? reasonToStepAside(ksp, subspace) : "the settings leave nothing to gain from a guess";
   PetscInt columns = 0;
-  PetscCall(subspace.price(ksp, price));
-  if (remembers && subspace.window.columns() > 0 && subspace.economy.affords(price))
-    PetscCall(solveReduced(ksp, subspace, price, columns));
-  if (columns == 0) PetscCall(solvePlain(ksp, subspace, zeroGuess));
+  double lost = 0;
+  if (aside) PetscCall(PetscInfo(ksp, "The window is not used, since %s\n", aside));
+  else if (subspace.window.columns() > 0) PetscCall(solveReduced(ksp, subspace, columns, lost));
+  if (columns == 0) PetscCall(solvePlain(ksp, subspace, zeroGuess, remembers, lost));
   ++statistics.solves;
   PetscCall(show(ksp, columns));
 
   // A solution that the window already spans would only push out one that adds to it.
-  const bool adds = remembers && converged(ksp) && valueOf(KSPGetIterationNumber, ksp) > 0;
-  // A full window is kept fresh only if it is about to be used.
-  const bool wanted = subspace.window.snapshots() < std::max<PetscInt>(1, subspace.window.limit()) ||
-                      subspace.economy.affords(price, windowLength());
-  bool usable = false; // the window's margin covers the sizes and work vectors that come with it
-  if (adds && wanted) PetscCall(subspace.window.open(usable));
-  if (!usable) return PETSC_SUCCESS;
-  if (!zeroGuess) PetscCall(VecAYPX(guess_, -1, x));
-  else if (columns == 0) PetscCall(subspace.learnLeftover(ksp));
-  return subspace.add(ksp, zeroGuess ? x : guess_);
+  if (!remembers || !converged(ksp) || valueOf(KSPGetIterationNumber, ksp) == 0) return PETSC_SUCCESS;
+  if (aside && reasonToStepAside(ksp, subspace)) return PETSC_SUCCESS;
+  return remember(ksp, subspace, zeroGuess, columns == 0);
 }
 
 PetscErrorCode Solver::show(KSP ksp, PetscInt basis) const

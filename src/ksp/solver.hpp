@@ -10,6 +10,9 @@
 // The opposite does harm too. Newton's method judges by the largest rows, and takes the step that the others still need
 // only because a Krylov method leaves a residual in all rows. A reduced solution can solve the largest to rounding. So
 // where rows differ widely, the solution is stretched until they keep about as much as plain solves have left.
+//
+// An account (support/account.hpp) is credited with the iterations that reduced solutions save, and charged with their
+// price. While it is overdrawn the window is neither used nor kept up.
 #pragma once
 
 #include "ksp/aided_solve.hpp"
@@ -52,8 +55,9 @@ public:
 
 private:
   PetscErrorCode iterate(KSP ksp, const Start &start, const host::Demand &demand, PetscReal &firstNorm);
-  PetscErrorCode solveReduced(KSP ksp, Subspace &subspace, PetscReal price, PetscInt &columns);
-  PetscErrorCode solvePlain(KSP ksp, Subspace &subspace, bool zeroGuess);
+  PetscErrorCode solveReduced(KSP ksp, Subspace &subspace, PetscInt &columns, double &lost);
+  PetscErrorCode solvePlain(KSP ksp, Subspace &subspace, bool zeroGuess, bool recorded, double lost);
+  PetscErrorCode remember(KSP ksp, Subspace &subspace, bool zeroGuess, bool plain);
   PetscErrorCode show(KSP ksp, PetscInt basis) const;
 
   OwnedVec guess_; // the host's, if it gave one

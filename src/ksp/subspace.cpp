@@ -1,6 +1,7 @@
 #include "ksp/subspace.hpp"
 
 #include "host/ksp_type.hpp"
+#include "host/matrix.hpp"
 
 #include <algorithm>
 #include <array>
@@ -12,7 +13,6 @@ namespace
 
 // New weights take a new projection, so they follow the rows' sizes only to within this factor.
 constexpr PetscReal slack = 10;
-constexpr PetscInt productsForRows = 3;
 // Only rows whose sizes spread over more than this keep a residual.
 constexpr PetscReal widestSpread = 100;
 // What a method leaves in the largest rows varies widely from solve to solve.
@@ -25,25 +25,17 @@ Mat matrixOf(KSP ksp)
   return matrix;
 }
 
-// Shell, nested and other composed matrices change without telling PETSc.
-PetscErrorCode isStored(Mat matrix, PetscBool &stored)
-{
-  return PetscObjectBaseTypeCompareAny(asObject(matrix), &stored, MATSEQAIJ, MATMPIAIJ, MATSEQBAIJ, MATMPIBAIJ,
-                                       MATSEQSBAIJ, MATMPISBAIJ, MATSEQDENSE, MATMPIDENSE, "");
-}
-
 // The KSP's square matrix for vectors like `model` whose entries can be read, or null.
 PetscErrorCode readableMatrix(KSP ksp, Vec model, Mat &result)
 {
-  PetscBool set = PETSC_FALSE, stored = PETSC_FALSE;
+  PetscBool set = PETSC_FALSE;
   PetscInt rows = 0, columns = 0;
   Mat matrix = nullptr;
   result = nullptr;
   PetscCall(KSPGetOperatorsSet(ksp, nullptr, &set));
   if (!set) return PETSC_SUCCESS;
   PetscCall(KSPGetOperators(ksp, nullptr, &matrix));
-  PetscCall(isStored(matrix, stored));
-  if (!stored || !valueOf(MatAssembled, matrix)) return PETSC_SUCCESS;
+  if (!host::isStored(matrix) || !valueOf(MatAssembled, matrix)) return PETSC_SUCCESS;
   PetscCall(MatGetSize(matrix, &rows, &columns));
   if (rows == columns && rows == valueOf(VecGetSize, model)) result = matrix;
   return PETSC_SUCCESS;
@@ -61,7 +53,9 @@ PetscErrorCode removeNullSpace(const Operator &a, Vec vector)
 void Subspace::clear()
 {
   window.clear();
-  economy = {};
+  account = Account(shortestRun);
+  cost = {};
+  plainIterations.reset();
   scales_ = {};
   rows_.makePlain();
   leftover_ = plainLeftover_ = 0;
@@ -118,15 +112,21 @@ PetscErrorCode Subspace::weighRows(const Operator &a, Vec rhs, Vec x)
   return rows_.follow(commOf(rhs), wanted_, slack, slack);
 }
 
-PetscErrorCode Subspace::price(KSP ksp, PetscReal &result) const
+// The constant stands for the calls, which cost the same at any size.
+double Subspace::priceOfIterations(double count) const
 {
-  PetscBool stored = PETSC_FALSE;
-  PetscCall(isStored(matrixOf(ksp), stored));
-  const PetscInt forImages = projection_.describes(matrixOf(ksp)) ? (stored ? 1 : 2) : window.columns();
-  const PetscInt forRows = scales_.rowsCurrent() ? 0 : productsForRows;
-  const bool formsResidual = valueOf(KSPGetInitialGuessNonzero, ksp) || uneven_;
-  result = Economy::price(ksp, stored, window.columns(), forImages + forRows + formsResidual);
-  return PETSC_SUCCESS;
+  return count * (cost.iteration() + 6e3);
+}
+
+// One iteration pays for the residual of the guess and for the norm of the preconditioned right-hand side. A product
+// that is not with a stored matrix may be a whole residual of the host's, and so most of an iteration.
+double Subspace::priceOfGuess(KSP ksp) const
+{
+  const bool stored = host::isStored(matrixOf(ksp));
+  const PetscInt images = projection_.describes(matrixOf(ksp)) ? (stored ? 1 : 2) : window.columns();
+  const PetscInt others = (scales_.rowsCurrent() ? 0 : 3) + (valueOf(KSPGetInitialGuessNonzero, ksp) || uneven_);
+  const double products = stored ? (images / 2.0 + others) * cost.product : priceOfIterations(images + others);
+  return priceOfIterations(1) + products + cost.window(window.columns(), images);
 }
 
 const char *Subspace::doubtAboutNorm(KSP ksp) const
@@ -194,12 +194,10 @@ PetscErrorCode Subspace::improveGuess(KSP ksp, Guess &guess)
     PetscCall(formResidual(ksp, rhs_));
     rhs = rhs_;
   }
-  PetscBool stored = PETSC_FALSE;
-  PetscCall(isStored(a.matrix, stored));
   PetscCall(weighRows(a, rhs, x));
   guess.uneven = rhs == b && uneven_;
   guess.leftover = guess.uneven ? leftover_ : 0;
-  if (projection_.describes(a.matrix) && !stored) PetscCall(projection_.verify(a));
+  if (projection_.describes(a.matrix) && !host::isStored(a.matrix)) PetscCall(projection_.verify(a));
   PetscCall(projection_.update(a, window, {}));
 
   Coefficients weights;

@@ -4,9 +4,10 @@
 // units. d is the size of a row for solutions like the earlier ones (scales.hpp).
 #pragma once
 
-#include "ksp/economy.hpp"
+#include "linear/cost.hpp"
 #include "projection/projection.hpp"
 #include "scale/scales.hpp"
+#include "support/account.hpp"
 
 namespace newtonpod::ksp
 {
@@ -21,13 +22,21 @@ public:
     bool uneven = false;     // whether there are such rows
   };
 
+  // The solves within which the account must have kept its promise.
+  static constexpr double shortestRun = 30;
+
   explicit Subspace(bool transposed) : transposed_(transposed) {}
 
   Window window{4}; // rotating less often shows where solves are short
-  Economy economy;
+  // What these solves have cost against those of the KSP that newtonpod replaces.
+  Account account{shortestRun};
+  // Both are known from the first plain solve on.
+  Cost cost;
+  std::optional<PetscInt> plainIterations; // of the latest
 
-  // What improveGuess() would cost now, in iterations.
-  PetscErrorCode price(KSP ksp, PetscReal &result) const;
+  // In the unit of linear/cost.hpp. The second is what improveGuess() and add() would cost now.
+  double priceOfIterations(double count) const;
+  double priceOfGuess(KSP ksp) const;
   // Adds the reduced solution to the KSP's guess.
   PetscErrorCode improveGuess(KSP ksp, Guess &guess);
   // Learns from a plain solve, from a zero guess, how much residual the method leaves. It takes at most one product.

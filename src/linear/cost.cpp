@@ -37,6 +37,8 @@ constexpr double gamgSetUp = 8;
 constexpr double factorOverhead = 5;
 // Callbacks, in products with an assembled matrix. These lie between those of finite differences and finite elements.
 constexpr double residualCallback = 20, jacobianCallback = 60;
+// A preconditioner that logs no flops, in the same unit.
+constexpr double shellApplication = 5;
 
 // The parts of a preconditioner whose logged flops do not tell their cost. Each rank holds its share.
 struct Unlogged {
@@ -186,9 +188,25 @@ PetscErrorCode measureCost(const LinearSystem &system, PC pc, double buildFlops,
   cost.apply = mean[1] + mean[5];
   cost.build = loggedBuild(pc, mean[6] == 0, mean[0], mean[1], cost.unknowns, ranks) + mean[4];
   if (cost.apply < cost.unknowns / 2 && !hasType(pc, PCNONE)) { // a shell, say, of which nothing is known
-    cost.apply = 5 * assembledProduct;
+    cost.apply = shellApplication * assembledProduct;
     cost.build = 10 * cost.apply;
   }
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode inferCost(const LinearSystem &system, double logged, Cost &cost)
+{
+  PC pc = valueOf(KSPGetPC, system.ksp);
+  Unlogged unlogged;
+  bool factorises = true;
+  double entries = 0;
+  PetscCall(localEntries(system.preconditionerMatrix, entries));
+  PetscCall(addUnlogged(pc, unlogged, factorises));
+  std::array<double, 3> mean{static_cast<double>(valueOf(VecGetLocalSize, system.rhs)), 2 * entries,
+                             unlogged.apply + (unlogged.spoilsLog ? 0 : logged)};
+  PetscCall(averageOverRanks(commOf(pc), mean.data(), mean.size()));
+  cost = {mean[0], mean[1], mean[1]};
+  cost.apply = std::max(mean[2] - cost.iteration(), hasType(pc, PCSHELL) ? shellApplication * cost.assembled : 0);
   return PETSC_SUCCESS;
 }
 
