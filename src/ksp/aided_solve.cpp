@@ -33,6 +33,7 @@ PetscErrorCode AidedSolve::solve(KSP ksp, const Start &start, const host::Demand
   PetscCall(host::getInner(ksp, system.ksp));
   PetscCall(KSPGetOperators(ksp, &system.matrix, &system.preconditionerMatrix));
   failed_ = false;
+  aids.wasted = 0;
   eligible_ = !hasType(system.ksp, KSPPREONLY) && host::allowsOtherPreconditioner(ksp) &&
               !host::solvesTransposed(ksp) && !host::measuresFromGuess(ksp);
   const Work work = [&] { return host::solveWithInner(ksp, start.zeroGuess, demand, firstNorm); };
@@ -44,11 +45,9 @@ PetscErrorCode AidedSolve::solve(KSP ksp, const Start &start, const host::Demand
   const PetscReal reduction = firstNorm > 0 ? valueOf(KSPGetResidualNorm, ksp) / firstNorm : 1;
   const bool trueNorm = valueOf(KSPGetNormType, ksp) == KSP_NORM_UNPRECONDITIONED;
   if (aids.active() && converged(ksp) && !trueNorm) PetscCall(confirm(ksp, demand));
-  aids.toll = trueNorm ? 0 : restartCost + confirming_;
+  aids.addedIterations = trueNorm ? 0 : restartCost + confirming_;
 
-  failed_ = aids.active() && !converged(ksp);
-  if (failed_) aids.withdraw();
-  return failed_ ? PETSC_SUCCESS : aids.review(system, start.norm, reduction, iterations);
+  return aids.review(system, start.norm, reduction, iterations, !converged(ksp), failed_);
 }
 
 } // namespace newtonpod::ksp

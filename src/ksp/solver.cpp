@@ -51,10 +51,14 @@ PetscErrorCode Solver::reset()
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode Solver::iterate(KSP ksp, const Start &start, const host::Demand &demand, PetscReal &firstNorm)
+PetscErrorCode Solver::iterate(KSP ksp, Subspace &subspace, const Start &start, const host::Demand &demand,
+                               PetscReal &firstNorm)
 {
   const LoggedEvent event(events.full);
+  // The trials of a coarse level are paid from the same account as the window.
+  aided.aids.funds = subspace.account.balance() * static_cast<double>(subspace.plainIterations.value_or(0));
   PetscCall(aided.solve(ksp, start, demand, firstNorm));
+  subspace.account.grant(-subspace.priceOfIterations(aided.aids.wasted));
   statistics.inner_iterations += valueOf(KSPGetIterationNumber, ksp);
   return PETSC_SUCCESS;
 }
@@ -71,8 +75,8 @@ PetscErrorCode Solver::solveReduced(KSP ksp, Subspace &subspace, PetscInt &colum
     const PetscReal asked = host::askedReduction(ksp);
     const host::Demand demand{guess.remainder > asked ? asked / guess.remainder : 1,
                               subspace.plainIterations.value_or(100), 2 * guess.leftover};
-    PetscCall(
-        iterate(ksp, {false, subspace.remainder(), subspace.rows(), subspace.doubtAboutNorm(ksp)}, demand, first));
+    PetscCall(iterate(ksp, subspace, {false, subspace.remainder(), subspace.rows(), subspace.doubtAboutNorm(ksp)},
+                      demand, first));
     iterations = valueOf(KSPGetIterationNumber, ksp);
     if (first > 0) reduction = valueOf(KSPGetResidualNorm, ksp) / first;
     bool usable = converged(ksp);
@@ -104,7 +108,7 @@ PetscErrorCode Solver::solvePlain(KSP ksp, Subspace &subspace, bool zeroGuess, b
     flops = 0;
     if (!zeroGuess) PetscCall(VecCopy(guess_, x));
     PetscCall(countFlops(flops, [&] {
-      return iterate(ksp, {zeroGuess, b, Norm(), subspace.doubtAboutNorm(ksp)}, {}, first);
+      return iterate(ksp, subspace, {zeroGuess, b, Norm(), subspace.doubtAboutNorm(ksp)}, {}, first);
     }));
     again = aided.failedWithAids();
     if (!again) PetscCall(method.review(ksp, again));

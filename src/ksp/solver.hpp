@@ -54,7 +54,8 @@ public:
   PetscErrorCode view(KSP ksp, PetscViewer viewer) override;
 
 private:
-  PetscErrorCode iterate(KSP ksp, const Start &start, const host::Demand &demand, PetscReal &firstNorm);
+  PetscErrorCode iterate(KSP ksp, Subspace &subspace, const Start &start, const host::Demand &demand,
+                         PetscReal &firstNorm);
   PetscErrorCode solveReduced(KSP ksp, Subspace &subspace, PetscInt &columns, double &lost);
   PetscErrorCode solvePlain(KSP ksp, Subspace &subspace, bool zeroGuess, bool recorded, double lost);
   PetscErrorCode remember(KSP ksp, Subspace &subspace, bool zeroGuess, bool plain);

@@ -150,10 +150,10 @@ PetscErrorCode LinearSolver::solve(const LinearSystem &system, const Projection 
   lately_ = solved ? std::max<PetscReal>(iterations, fading * lately_) : 2 * gcrLimit;
   if (solved) preconditioner.record(system, iterations, step.residualNorm / before);
   const bool outOfPatience = !solved && iterations >= aids.patience();
-  const bool blamed = outcome == Outcome::failed && aids.active(); // it gets another chance without them
-  if (blamed) aids.withdraw();
-  else PetscCall(aids.review(system, step.norm, solved ? step.residualNorm / before : reduction, iterations));
-  if (outOfPatience || blamed) outcome = Outcome::otherAids;
+  bool again = false;
+  PetscCall(aids.review(system, step.norm, solved ? step.residualNorm / before : reduction, iterations,
+                        outcome == Outcome::failed, again));
+  if (outOfPatience || again) outcome = Outcome::otherAids;
   if (solved || outcome == Outcome::failed) longest_ = std::max(longest_, solved ? iterations : 2 * (iterations / 3));
   if (!solved && !gcrRanOut && outcome != Outcome::otherAids) preconditioner.failed();
   return PETSC_SUCCESS;

@@ -16,6 +16,8 @@ constexpr PetscInt recutInterval = 3000;
 // In place of PETSc's 0.
 constexpr PetscInt raisedFill = 2;
 
+constexpr const char *noPatches = "the matrix has no patches on which a field is smooth";
+
 std::string nameOf(Aid aid)
 {
   return aid == coarseLevel ? "coarse level" : "ILU(" + std::to_string(raisedFill) + ")";
@@ -74,11 +76,7 @@ PetscErrorCode Aids::updateLevel(const LinearSystem &system)
   const bool changed = std::exchange(levelVersion_, MatrixVersion::of(matrix)) != MatrixVersion::of(matrix);
   if (level_ && !(changed && sinceCut_ > recutInterval)) return changed ? level_->update(matrix) : PETSC_SUCCESS;
   sinceCut_ = 0;
-  PetscCall(Level::create(matrix, level_));
-  if (level_) return PETSC_SUCCESS;
-  absence_ = "the matrix has no patches on which a field is smooth";
-  used_[coarseLevel] = false;
-  return PETSC_SUCCESS;
+  return Level::create(matrix, level_);
 }
 
 // It is as old as the host's preconditioner, for which it stands.
@@ -99,7 +97,9 @@ PetscErrorCode Aids::prepare(const LinearSystem &system, Vec residual, const cha
   if (start_) PetscCall(haveSameLayout(start_, residual, same));
   if (start_ && (obstacle || !same)) reset();
   if (obstacle_) used_ = paused_;
-  obstacle_ = obstacle ? obstacle : objection;
+  const char *earlier = std::exchange(obstacle_, obstacle ? obstacle : objection);
+  if (obstacle_ && obstacle_ != earlier)
+    PetscCall(PetscInfo(system.ksp, "The preconditioner gets no aid, since %s\n", obstacle_));
   if (obstacle_) {
     paused_ = std::exchange(used_, {});
     return PETSC_SUCCESS;
@@ -118,7 +118,8 @@ PetscErrorCode Aids::prepare(const LinearSystem &system, Vec residual, const cha
   if (setting_ == NEWTONPOD_COARSE_ON && !trials_.barred(coarseLevel)) used_[coarseLevel] = true;
   if (used_[coarseLevel]) {
     PetscCall(updateLevel(system));
-    if (!level_) trials_.conclude(coarseLevel, 0);
+    used_[coarseLevel] = level_ != nullptr;
+    if (!level_) PetscCall(conclude(system, coarseLevel, 0, nullptr, noPatches));
   }
   if (used_[moreFill]) PetscCall(updateFill(system));
   aidedSolves_ += used_[coarseLevel];
@@ -157,79 +158,85 @@ SolveCost Aids::solveCost(Selection selection) const
 {
   const Cost cost = added(hostCost_, selection);
   const double updates = selection[coarseLevel] ? matrices_.share * level_->cost(symmetric_).update : 0;
-  const double tolls = selection == Selection() ? 0 : toll * hostCost_.iteration();
-  return {cost.iteration(), tolls + updates + builds_.share * (cost.build - hostCost_.build)};
+  const double extra = selection == Selection() ? 0 : addedIterations * hostCost_.iteration();
+  return {cost.iteration(), extra + updates + builds_.share * (cost.build - hostCost_.build)};
 }
 
-PetscErrorCode Aids::provide(const LinearSystem &system, Aid aid, bool &provided)
+PetscErrorCode Aids::measure(const LinearSystem &system)
 {
-  bool singular = false;
-  provided = false;
-  PetscCall(hidesNullSpace(system, singular));
-  if (singular) {
-    absence_ = "the matrix is singular, and no null space is attached to it";
-    return PETSC_SUCCESS;
-  }
-  if (aid == coarseLevel) {
-    PetscCall(updateLevel(system));
-    provided = level_ != nullptr;
-    return PETSC_SUCCESS;
-  }
-  if (!hostChose_) PetscCall(allowsMoreFill(system, provided));
-  return provided ? updateFill(system) : PETSC_SUCCESS;
+  return hostCost_.known() ? PETSC_SUCCESS : measureCost(system, valueOf(KSPGetPC, system.ksp), 0, hostCost_);
 }
 
-PetscErrorCode Aids::holdTrial(const LinearSystem &system, Aid aid, Course &course)
+// `verdict` is for the monitor, and is null if there was nothing to try.
+PetscErrorCode Aids::conclude(const LinearSystem &system, Aid aid, PetscInt lost, const char *verdict,
+                              const char *reason)
 {
+  PetscCall(measure(system));
+  trials_.conclude(aid, lost, hostCost_.iteration());
+  if (verdict) remark_ += ", " + nameOf(aid) + " " + verdict;
+  if (aid == coarseLevel && !used_[aid]) absence_ = reason;
+  return PetscInfo(system.ksp, "The %s is %s, since %s\n", nameOf(aid).c_str(),
+                   verdict ? verdict : (used_[aid] ? "kept" : "left out"), reason);
+}
+
+PetscErrorCode Aids::provide(const LinearSystem &system, Aid aid, const char *&obstacle)
+{
+  bool allowed = true, singular = false;
+  if (aid == moreFill) PetscCall(allowsMoreFill(system, allowed));
+  if (allowed) PetscCall(hidesNullSpace(system, singular));
+  if (!allowed) obstacle = "the preconditioner is not the default ILU on a narrow stencil";
+  else if (singular) obstacle = "the matrix is singular, and no null space is attached to it";
+  else PetscCall(aid == moreFill ? updateFill(system) : updateLevel(system));
+  if (!obstacle && aid == coarseLevel && !level_) obstacle = noPatches;
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode Aids::holdTrial(const LinearSystem &system, Aid aid, PastSolve &past)
+{
+  const bool adds = !used_[aid];
+  const char *obstacle = nullptr;
+  if (adds) PetscCall(provide(system, aid, obstacle));
+  if (obstacle) return conclude(system, aid, 0, nullptr, obstacle);
+
   Selection other = used_;
-  other[aid] = !used_[aid];
+  other[aid] = adds;
   RaceResult result;
-  bool provided = true;
-  if (other[aid]) PetscCall(provide(system, aid, provided));
-  if (provided && !hostCost_.known()) PetscCall(measureCost(system, valueOf(KSPGetPC, system.ksp), 0, hostCost_));
-  const double breakEven = provided ? trials_.breakEven(solveCost(used_), solveCost(other), other[aid]) : 0;
+  PetscCall(measure(system));
+  const double breakEven = trials_.breakEven(solveCost(used_), solveCost(other), adds);
   if (breakEven > 0)
     PetscCall(race(
-        system, course, [&](const Work &work) { return run(system, used_, work); },
+        system, past, [&](const Work &work) { return run(system, used_, work); },
         [&](const Work &work) { return run(system, other, work); }, breakEven, result));
-  trials_.conclude(aid, result.iterations);
-  if (!provided) return PETSC_SUCCESS;
-
-  if (result.challengerWon) {
-    used_ = other;
-    trials_.expect(result.ratio);
-    course.iterations = static_cast<PetscInt>(result.ratio * static_cast<double>(course.iterations)) + 1;
-    remark_ += ", " + nameOf(aid) + (used_[aid] ? " added" : " dropped");
-  } else if (other[aid]) {
-    remark_ += ", " + nameOf(aid) + " tried in vain";
+  PetscCall(PetscInfo(system.ksp, "A solve %s the %s takes %g times the iterations, and pays below %g\n",
+                      adds ? "with" : "without", nameOf(aid).c_str(), result.ratio, breakEven));
+  if (!result.challengerWon) {
+    wasted += (adds ? Trials::priceOf(aid, 1) : 0) + static_cast<double>(result.iterations);
+    return conclude(system, aid, result.iterations, adds ? "tried in vain" : nullptr,
+                    adds ? "it did not pay" : "it still pays");
   }
-  if (aid == coarseLevel) absence_ = "it did not pay";
-  return PETSC_SUCCESS;
+  used_ = other;
+  trials_.expect(result.ratio);
+  past.iterations = static_cast<PetscInt>(result.ratio * static_cast<double>(past.iterations)) + 1;
+  return conclude(system, aid, 0, adds ? "added" : "dropped", adds ? "it pays" : "it did not pay");
 }
 
-PetscErrorCode Aids::review(const LinearSystem &system, const Norm &norm, PetscReal reduction, PetscInt iterations)
+PetscErrorCode Aids::review(const LinearSystem &system, const Norm &norm, PetscReal reduction, PetscInt iterations,
+                            bool failed, bool &again)
 {
+  again = failed && active();
   if (!possible()) return PETSC_SUCCESS;
   sinceCut_ = std::min(sinceCut_, recutInterval) + iterations;
-  trials_.record(iterations);
-  Course course{start_, norm, reduction, iterations};
-  const Selection due{setting_ == NEWTONPOD_COARSE_AUTO && trials_.due(coarseLevel, used_[coarseLevel]),
-                      trials_.due(moreFill, used_[moreFill])};
-  for (Aid aid : allAids)
-    if (due[aid]) PetscCall(holdTrial(system, aid, course));
-  releaseUnused();
-  return PETSC_SUCCESS;
-}
-
-void Aids::withdraw()
-{
+  if (!again) trials_.record(iterations, hostCost_.iteration());
+  PastSolve past{start_, norm, reduction, iterations};
+  const auto due = [&](Aid aid) { return !again && funds >= Trials::priceOf(aid, 1) && trials_.due(aid, used_[aid]); };
+  const Selection tried{setting_ == NEWTONPOD_COARSE_AUTO && due(coarseLevel), !hostChose_ && due(moreFill)};
   for (Aid aid : allAids) {
-    if (!std::exchange(used_[aid], false)) continue;
-    trials_.conclude(aid, 0);
-    remark_ += ", " + nameOf(aid) + " dropped";
-    if (aid == coarseLevel) absence_ = "a solve failed with it";
+    if (tried[aid]) PetscCall(holdTrial(system, aid, past));
+    else if (again && std::exchange(used_[aid], false))
+      PetscCall(conclude(system, aid, 0, "dropped", "a solve failed with it"));
   }
   releaseUnused();
+  return PETSC_SUCCESS;
 }
 
 void Aids::releaseUnused()

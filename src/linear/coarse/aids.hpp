@@ -9,6 +9,7 @@
 
 #include <newtonpod.h>
 
+#include <limits>
 #include <string>
 
 namespace newtonpod::coarse
@@ -20,7 +21,10 @@ constexpr const char *settingNames[] = {"auto", "on", "off", nullptr};
 class Aids
 {
 public:
-  double toll = 0; // what the caller spends on each solve that has aids, in iterations without them
+  double addedIterations = 0; // what the caller spends on each solve that has aids, in iterations without them
+  // For a caller that pays for trials from an account of its own, in iterations: the most that one may cost, and what
+  // they have cost in vain.
+  double funds = std::numeric_limits<double>::infinity(), wasted = 0;
 
   NewtonPODCoarse setting() const { return setting_; }
   // `option` names the setting in an error message.
@@ -37,10 +41,10 @@ public:
   PetscInt patience() const;
   // Runs `work`, in which the host's PC has the aids.
   PetscErrorCode solve(const LinearSystem &system, const Work &work) { return run(system, used_, work); }
-  // Notes how the solve went, and holds the trials that are due. `norm` has the weights that were in its residual.
-  PetscErrorCode review(const LinearSystem &system, const Norm &norm, PetscReal reduction, PetscInt iterations);
-  // Drops the aids after a solve has failed with them.
-  void withdraw();
+  // Notes how the solve went, and holds the trials that are due. `norm` has the weights that were in its residual. If
+  // it has `failed` with aids, they are dropped, and it is worth another try.
+  PetscErrorCode review(const LinearSystem &system, const Norm &norm, PetscReal reduction, PetscInt iterations,
+                        bool failed, bool &again);
 
   Selection selection() const { return used_; }
   bool active() const { return used_ != Selection(); }
@@ -64,8 +68,10 @@ private:
   PetscErrorCode updateLevel(const LinearSystem &system);
   PetscErrorCode updateFill(const LinearSystem &system);
   PetscErrorCode run(const LinearSystem &system, Selection selection, const Work &work);
-  PetscErrorCode provide(const LinearSystem &system, Aid aid, bool &provided);
-  PetscErrorCode holdTrial(const LinearSystem &system, Aid aid, Course &course);
+  PetscErrorCode provide(const LinearSystem &system, Aid aid, const char *&obstacle);
+  PetscErrorCode measure(const LinearSystem &system);
+  PetscErrorCode holdTrial(const LinearSystem &system, Aid aid, PastSolve &past);
+  PetscErrorCode conclude(const LinearSystem &system, Aid aid, PetscInt lost, const char *verdict, const char *reason);
   Cost added(Cost host, Selection selection) const;
   SolveCost solveCost(Selection selection) const;
   void releaseUnused();

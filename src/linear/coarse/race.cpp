@@ -21,7 +21,7 @@ struct Lap {
   }
 };
 
-PetscErrorCode run(LinearSystem system, const Course &course, PetscReal reduction, double limit, Lap &lap)
+PetscErrorCode run(LinearSystem system, const PastSolve &past, PetscReal reduction, double limit, Lap &lap)
 {
   Owned<KSP, KSPDestroy> gmres;
   OwnedVec solution;
@@ -30,11 +30,11 @@ PetscErrorCode run(LinearSystem system, const Course &course, PetscReal reductio
   PetscCall(KSPSetType(gmres, KSPGMRES));
   PetscCall(KSPSetPC(gmres, valueOf(KSPGetPC, system.ksp)));
   PetscCall(VecDuplicate(system.solution, solution.put()));
-  PetscCall(VecNorm(course.residual, NORM_2, &start));
+  PetscCall(VecNorm(past.residual, NORM_2, &start));
   system.ksp = gmres;
   host::KrylovTerms terms{static_cast<PetscInt>(std::clamp(limit, 1.0, 1e6))};
   terms.reduction = reduction;
-  PetscCall(WeightedSystem().solve(system, course.norm, terms, course.residual, solution));
+  PetscCall(WeightedSystem().solve(system, past.norm, terms, past.residual, solution));
 
   const KSPConvergedReason reason = valueOf(KSPGetConvergedReason, gmres);
   const PetscReal reached = valueOf(KSPGetResidualNorm, gmres) / start;
@@ -46,20 +46,20 @@ PetscErrorCode run(LinearSystem system, const Course &course, PetscReal reductio
 } // namespace
 
 // Neither may spend more than the other has, so a race costs two solves at most.
-PetscErrorCode race(const LinearSystem &system, const Course &course, const Runner &holder, const Runner &challenger,
+PetscErrorCode race(const LinearSystem &system, const PastSolve &past, const Runner &holder, const Runner &challenger,
                     double breakEven, RaceResult &result)
 {
   const Untrapped untrapped;
   const PetscReal goal =
-      course.reduction > 0 ? std::clamp(course.reduction, deepestReduction, weakestReduction) : deepestReduction;
+      past.reduction > 0 ? std::clamp(past.reduction, deepestReduction, weakestReduction) : deepestReduction;
   Lap first, second;
   PetscCall(challenger(
-      [&] { return run(system, course, goal, std::ceil(breakEven * static_cast<double>(course.iterations)), first); }));
+      [&] { return run(system, past, goal, std::ceil(breakEven * static_cast<double>(past.iterations)), first); }));
   result = {false, 1, first.iterations};
   if (first.reduction == 1) return PETSC_SUCCESS;
   const PetscReal mark = std::max(first.reduction, deepestReduction * deepestReduction);
   PetscCall(holder(
-      [&] { return run(system, course, mark, std::ceil(static_cast<double>(first.iterations) / breakEven), second); }));
+      [&] { return run(system, past, mark, std::ceil(static_cast<double>(first.iterations) / breakEven), second); }));
   result.ratio = second.digitsPerIteration() / first.digitsPerIteration();
   result.challengerWon = result.ratio < breakEven;
   result.iterations += second.iterations;

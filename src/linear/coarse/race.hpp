@@ -10,7 +10,7 @@ namespace newtonpod::coarse
 {
 
 // A solve that is worth repeating.
-struct Course {
+struct PastSolve {
   Vec residual;     // that it started from, with its rows weighted
   const Norm &norm; // which has the weights
   PetscReal reduction;
@@ -27,7 +27,7 @@ struct RaceResult {
 using Runner = std::function<PetscErrorCode(const Work &)>;
 
 // The challenger wins if it gets as far as the holder in under `breakEven` times the iterations.
-PetscErrorCode race(const LinearSystem &system, const Course &course, const Runner &holder, const Runner &challenger,
+PetscErrorCode race(const LinearSystem &system, const PastSolve &past, const Runner &holder, const Runner &challenger,
                     double breakEven, RaceResult &result);
 
 } // namespace newtonpod::coarse

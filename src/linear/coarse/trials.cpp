@@ -1,16 +1,10 @@
 #include "linear/coarse/trials.hpp"
 
-#include <algorithm>
-
 namespace newtonpod::coarse
 {
 namespace
 {
 
-// What it costs to make each aid, in iterations.
-constexpr std::array<double, allAids.size()> price{30, 15};
-// The first trial waits for this many times the price, and a later one for that many times the cost of the last.
-constexpr double firstWait = 2, laterWait = 10;
 // Shorter solves leave nothing to gain.
 constexpr double longSolve = 4;
 constexpr double memory = 0.9;
@@ -20,18 +14,20 @@ constexpr double gainToAdopt = 0.95, gainToDrop = 0.8;
 
 } // namespace
 
-void Trials::record(PetscInt iterations)
+void Trials::record(PetscInt iterations, double iteration)
 {
-  for (Wait &wait : waits_) wait.spent += static_cast<double>(iterations);
+  latest_ = static_cast<double>(iterations);
+  total_ += latest_;
   solves_ = memory * solves_ + 1;
-  iterations_ = memory * iterations_ + static_cast<double>(iterations);
-  latest_ = iterations;
+  iterations_ = memory * iterations_ + latest_;
+  for (Aid aid : allAids)
+    if (held_[aid] > 0) accounts_[aid].recordPlain(latest_ * iteration);
 }
 
 bool Trials::due(Aid aid, bool inUse) const
 {
-  return static_cast<double>(latest_) >= 0.9 * meanIterations() && (inUse || meanIterations() >= longSolve) &&
-         waits_[aid].spent >= std::max(waits_[aid].length, firstWait * price[aid]);
+  return latest_ >= 0.9 * meanIterations() && (inUse || meanIterations() >= longSolve) &&
+         total_ >= 2 * priceOf(aid, 1) && !barred(aid);
 }
 
 double Trials::breakEven(SolveCost before, SolveCost after, bool adds) const
@@ -41,9 +37,12 @@ double Trials::breakEven(SolveCost before, SolveCost after, bool adds) const
   return iterations >= 1 ? iterations / meanIterations() : 0;
 }
 
-void Trials::conclude(Aid aid, PetscInt iterations)
+// The n-th trial is charged n times, so that their share of a long run falls. It cannot draw on old savings.
+void Trials::conclude(Aid aid, PetscInt lost, double iteration)
 {
-  waits_[aid] = {0, std::max(2 * waits_[aid].length, laterWait * (price[aid] + static_cast<double>(iterations)))};
+  const double cost = priceOf(aid, iteration) + static_cast<double>(lost) * iteration;
+  accounts_[aid] = Account(0);
+  accounts_[aid].recordShortcut(iteration + ++held_[aid] * cost, iteration);
 }
 
 } // namespace newtonpod::coarse
