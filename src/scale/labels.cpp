@@ -44,15 +44,15 @@ private:
   Indices parents_;
 };
 
-// Reads chosen entries of a list that is spread over the ranks.
+// Reads chosen entries of a list that is spread over the ranks as the rows of a matrix are.
 class Lookup
 {
 public:
-  PetscErrorCode create(MPI_Comm comm, PetscInt localLength, const Indices &chosen)
+  PetscErrorCode create(Mat matrix, const Indices &chosen)
   {
-    Owned<PetscLayout, PetscLayoutDestroy> layout;
-    PetscCall(PetscLayoutCreateFromSizes(comm, localLength, PETSC_DECIDE, 1, layout.put()));
-    PetscCall(PetscSFCreate(comm, forest_.put()));
+    PetscLayout layout = nullptr;
+    PetscCall(MatGetLayouts(matrix, &layout, nullptr));
+    PetscCall(PetscSFCreate(commOf(matrix), forest_.put()));
     return PetscSFSetGraphLayout(forest_, layout, static_cast<PetscInt>(chosen.size()), nullptr, PETSC_COPY_VALUES,
                                  chosen.data());
   }
@@ -72,6 +72,7 @@ class Graph
 public:
   Graph(Mat matrix, PetscInt first, PetscInt end) : matrix_(matrix), first_(first), end_(end), sets_(end - first) {}
 
+  // Gives the unknowns that belong together the smallest of their labels.
   PetscErrorCode label(Indices &labels);
 
 private:
@@ -94,9 +95,10 @@ PetscErrorCode Graph::label(Indices &labels)
 {
   PetscCall(collectTies());
   PetscCall(joinMutualTies());
-  labels.resize(end_ - first_);
-  for (PetscInt i = 0; i < end_ - first_; ++i) labels[i] = first_ + sets_.find(i);
-  return spreadOverRanks(labels);
+  for (PetscInt i = 0; i < end_ - first_; ++i) labels[sets_.find(i)] = std::min(labels[sets_.find(i)], labels[i]);
+  PetscCall(spreadOverRanks(labels));
+  for (PetscInt i = 0; i < end_ - first_; ++i) labels[i] = labels[sets_.find(i)];
+  return PETSC_SUCCESS;
 }
 
 PetscErrorCode Graph::collectTies()
@@ -174,27 +176,37 @@ PetscErrorCode Graph::joinMutualTies()
   return PETSC_SUCCESS;
 }
 
-// Each set takes the smallest label of those that it is tied to, until none changes.
+// Each set takes the smallest label of those that it is tied to, until none changes. Ties are mutual, so only the
+// unknowns that have one are read, and a round passes over those alone.
 PetscErrorCode Graph::spreadOverRanks(Indices &labels)
 {
   Lookup lookup;
   Indices received(there_.size());
-  PetscCall(lookup.create(commOf(matrix_), end_ - first_, there_));
+  PetscCall(lookup.create(matrix_, there_));
   for (int changed = 1; changed;) {
     changed = 0;
+    for (const PetscInt i : here_) labels[i] = labels[sets_.find(i)];
     PetscCall(lookup.fetch(labels.data(), received));
     for (std::size_t k = 0; k < here_.size(); ++k) {
       PetscInt &label = labels[sets_.find(here_[k])];
       changed |= received[k] < label;
       label = std::min(label, received[k]);
     }
-    for (PetscInt i = 0; i < end_ - first_; ++i) labels[i] = labels[sets_.find(i)];
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &changed, 1, MPI_INT, MPI_MAX, commOf(matrix_)));
   }
   return PETSC_SUCCESS;
 }
 
+// On entry each unknown has a label of its own.
 PetscErrorCode labelByMatrix(Mat matrix, Indices &labels);
+
+PetscErrorCode labelAlike(MPI_Comm comm, Indices &labels)
+{
+  PetscInt smallest = labels.empty() ? PETSC_MAX_INT : *std::min_element(labels.begin(), labels.end());
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &smallest, 1, MPIU_INT, MPI_MIN, comm));
+  std::fill(labels.begin(), labels.end(), smallest);
+  return PETSC_SUCCESS;
+}
 
 // Each diagonal block has labels of its own. Where there is none, the unknowns are multipliers of one kind.
 PetscErrorCode labelByBlock(Mat nest, PetscInt first, Indices &labels)
@@ -216,11 +228,9 @@ PetscErrorCode labelByBlock(Mat nest, PetscInt first, Indices &labels)
     if (block) PetscCall(MatAssembled(block, &assembled));
     if (assembled && (hasType(block, MATSEQAIJ) || hasType(block, MATMPIAIJ)))
       PetscCall(MatNorm(block, NORM_FROBENIUS, &norm));
-    if (assembled && norm != 0) PetscCall(labelByMatrix(block, inner));
-    Lookup inNest;
     PetscCall(ISGetIndices(sets[b], &indices));
-    PetscCall(inNest.create(commOf(nest), rows, inner));
-    PetscCall(inNest.fetch(indices, inner));
+    for (PetscInt i = 0; i < rows; ++i) inner[i] = labels[indices[i] - first];
+    PetscCall(assembled && norm != 0 ? labelByMatrix(block, inner) : labelAlike(commOf(nest), inner));
     for (PetscInt i = 0; i < rows; ++i) labels[indices[i] - first] = inner[i];
     PetscCall(ISRestoreIndices(sets[b], &indices));
   }
@@ -233,8 +243,6 @@ PetscErrorCode labelByMatrix(Mat matrix, Indices &labels)
   PetscBool readable = PETSC_FALSE, halved = PETSC_FALSE;
   PetscCall(MatGetOwnershipRange(matrix, &first, &end));
   PetscCall(MatGetSize(matrix, &rows, &columns));
-  labels.resize(end - first);
-  std::iota(labels.begin(), labels.end(), first);
   if (hasType(matrix, MATNEST)) return labelByBlock(matrix, first, labels);
   PetscCall(PetscObjectBaseTypeCompareAny(asObject(matrix), &halved, MATSEQSBAIJ, MATMPISBAIJ, ""));
   PetscCall(PetscObjectBaseTypeCompareAny(asObject(matrix), &readable, MATSEQAIJ, MATMPIAIJ, MATSEQBAIJ, MATMPIBAIJ,

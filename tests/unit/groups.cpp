@@ -88,5 +88,24 @@ TEST(GroupsOverRanks, ARankHearsOnlyOfTheGroupsAtItsBorders)
   EXPECT_EQ(petsc_allreduce_ct, reductions);
 }
 
+// The second block is missing, so its unknowns are multipliers of one kind.
+TEST(Groups, FollowTheBlocksOfANest)
+{
+  const PetscInt size = 60;
+  const OwnedMat block = chains(size, 1, size);
+  std::array<Mat, 4> blocks{block, block, block, nullptr};
+  OwnedMat nest;
+  OwnedVec model;
+  OK(MatCreateNest(PETSC_COMM_WORLD, 2, nullptr, 2, nullptr, blocks.data(), nest.put()));
+  OK(MatCreateVecs(nest, model.put(), nullptr));
+  const PetscInt *ranges = nullptr;
+  OK(MatGetOwnershipRanges(block, &ranges));
+  expectLargest(nest, model, [&](PetscInt i) -> PetscInt {
+    const PetscInt *range = ranges;
+    while (2 * range[1] <= i) ++range;
+    return i >= range[0] + range[1] ? 1 : 0;
+  });
+}
+
 } // namespace
 } // namespace newtonpod::test
