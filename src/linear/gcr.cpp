@@ -2,6 +2,8 @@
 
 #include "host/pc.hpp"
 
+#include <petscblaslapack.h>
+
 namespace newtonpod
 {
 namespace
@@ -10,6 +12,18 @@ namespace
 constexpr PetscInt keptDirections = 3;
 // An iteration that leaves more than this share of the residual has stagnated.
 constexpr PetscReal stagnation = 0.7;
+
+// This rank's share of y^H x.
+PetscErrorCode localProduct(Vec y, Vec x, PetscScalar &product)
+{
+  ConstEntries left, right;
+  PetscBLASInt size = 0, step = 1;
+  PetscCall(left.borrow(y));
+  PetscCall(right.borrow(x));
+  PetscCall(PetscBLASIntCast(left.size(), &size));
+  product = size > 0 ? BLASdot_(&size, left.data(), &step, right.data(), &step) : 0;
+  return PetscLogFlops(2.0 * left.size());
+}
 
 } // namespace
 
@@ -36,46 +50,58 @@ PetscErrorCode Gcr::solve(const LinearSystem &system, const Projection &subspace
   return host::solveWithMethod(system.ksp, *this, limit, system.rhs, step.y);
 }
 
-PetscErrorCode Gcr::newDirection(KSP ksp, Direction *&result)
+PetscErrorCode Gcr::newDirection(KSP ksp, Vec source, Direction &next) const
 {
-  Direction &next = directions_[iteration_ % keptDirections];
-  result = &next;
   PetscCall(ensureVector(step_->y, next.z));
   PetscCall(ensureVector(step_->residual, next.image));
-  // Where the residual has hardly moved, it would give the same direction again.
-  Vec source = stagnant_ ? directions_[(iteration_ - 1) % keptDirections].image : step_->residual;
   if (!step_->norm.plain()) {
     PetscCall(step_->norm.unweigh(source, next.image));
     source = next.image;
   }
   PetscCall(host::applyPreconditioner(ksp, source, next.z));
   PetscCall(MatMult(matrix_, next.z, next.image));
-  PetscCall(step_->norm.weigh(next.image));
   next.weights.clear();
+  return step_->norm.weigh(next.image);
+}
+
+// Frees the image of the subspace's images and of the last directions'. `overlap` is its product with the residual.
+PetscErrorCode Gcr::orthogonalise(Direction &next, PetscScalar &overlap, PetscReal &residualSquare) const
+{
+  enum { ofImage, ofResidual, ofBoth, ofEarlier };
+  const PetscInt count = std::min(iteration_, keptDirections - 1);
+  const auto earlier = [&](PetscInt i) -> const Direction & {
+    return directions_[(iteration_ - 1 - i) % keptDirections];
+  };
+  Coefficients sums(ofEarlier + count), inSubspace;
+  PetscCall(localProduct(next.image, next.image, sums[ofImage]));
+  PetscCall(localProduct(step_->residual, step_->residual, sums[ofResidual]));
+  PetscCall(localProduct(next.image, step_->residual, sums[ofBoth]));
+  for (PetscInt i = 0; i < count; ++i) PetscCall(localProduct(earlier(i).image, next.image, sums[ofEarlier + i]));
+  PetscReal removed = 0;
   if (subspace_->orthogonal()) {
-    Coefficients overlap;
-    PetscCall(subspace_->solve(next.image, overlap));
-    PetscCall(subspace_->subtractImage(overlap, next.image));
-    addScaled(next.weights, -1, overlap);
+    PetscCall(subspace_->solve(next.image, inSubspace, {sums.data(), lengthOf(sums)}, &removed));
+    PetscCall(subspace_->subtractImage(inSubspace, next.image));
+    addScaled(next.weights, -1, inSubspace);
+  } else {
+    PetscCall(sumOverRanks(commOf(step_->y), {{sums.data(), lengthOf(sums)}}));
   }
 
-  std::vector<const Direction *> earlier;
-  std::vector<Vec> zs, images;
-  for (PetscInt back = 1; back <= std::min(iteration_, keptDirections - 1); ++back) {
-    earlier.push_back(&directions_[(iteration_ - back) % keptDirections]);
-    zs.push_back(earlier.back()->z);
-    images.push_back(earlier.back()->image);
+  std::array<Vec, keptDirections> zs{}, images{};
+  PetscScalar *shares = sums.data() + ofEarlier;
+  for (PetscInt i = 0; i < count; ++i) {
+    removed += squareOf(shares[i]) / earlier(i).square;
+    shares[i] /= -earlier(i).square;
+    addScaled(next.weights, shares[i], earlier(i).weights);
+    zs[i] = earlier(i).z;
+    images[i] = earlier(i).image;
   }
-  if (earlier.empty()) return PETSC_SUCCESS;
-  Coefficients shares(earlier.size());
-  PetscCall(VecMDot(next.image, lengthOf(images), images.data(), shares.data()));
-  for (std::size_t i = 0; i < earlier.size(); ++i) {
-    shares[i] /= -earlier[i]->square;
-    if (PetscIsInfOrNanScalar(shares[i])) return PETSC_SUCCESS;
-    addScaled(next.weights, shares[i], earlier[i]->weights);
-  }
-  PetscCall(VecMAXPY(next.image, lengthOf(images), shares.data(), images.data()));
-  return VecMAXPY(next.z, lengthOf(zs), shares.data(), zs.data());
+  overlap = sums[ofBoth];
+  residualSquare = PetscRealPart(sums[ofResidual]);
+  next.square = PetscRealPart(sums[ofImage]) - removed;
+  if (PetscIsInfOrNanReal(next.square)) return PETSC_SUCCESS;
+  PetscCall(VecMAXPY(next.image, count, shares, images.data()));
+  PetscCall(VecMAXPY(next.z, count, shares, zs.data()));
+  return 100 * next.square > removed ? PETSC_SUCCESS : VecDotNorm2(step_->residual, next.image, &overlap, &next.square);
 }
 
 PetscErrorCode Gcr::run(KSP ksp, KSPConvergedReason &reason)
@@ -84,26 +110,31 @@ PetscErrorCode Gcr::run(KSP ksp, KSPConvergedReason &reason)
   PetscReal last = 0;
   PetscCall(VecZeroEntries(step.y));
   for (iteration_ = 0;; ++iteration_) {
-    stagnant_ = iteration_ > 0 && step.residualNorm > stagnation * last;
+    // Where the residual has hardly moved, it would give the same direction again.
+    const bool stagnant = iteration_ > 0 && step.residualNorm > stagnation * last;
     last = step.residualNorm;
     PetscCall(host::reportIteration(ksp, iteration_, step.residualNorm));
     if (iteration_ > 0 && step.residualNorm <= goal_) reason = KSP_CONVERGED_RTOL;
     else if (iteration_ >= limit_) reason = KSP_DIVERGED_ITS;
     if (reason) break;
 
-    Direction *next = nullptr;
-    PetscScalar length = 0;
-    PetscCall(newDirection(ksp, next));
-    PetscCall(VecDotNorm2(step.residual, next->image, &length, &next->square));
-    length /= next->square;
-    if (PetscIsInfOrNanScalar(length)) {
+    Direction &next = directions_[iteration_ % keptDirections];
+    PetscScalar overlap = 0;
+    PetscReal square = 0;
+    PetscCall(newDirection(ksp, stagnant ? directions_[(iteration_ - 1) % keptDirections].image : step.residual, next));
+    PetscCall(orthogonalise(next, overlap, square));
+    const PetscScalar length = overlap / next.square;
+    if (PetscIsInfOrNanScalar(length) || PetscIsInfOrNanReal(next.square)) {
       reason = KSP_DIVERGED_BREAKDOWN;
       break;
     }
-    PetscCall(VecAXPY(step.y, length, next->z));
-    addScaled(step.weights, length, next->weights);
-    PetscCall(VecAXPY(step.residual, -length, next->image));
-    PetscCall(VecNorm(step.residual, NORM_2, &step.residualNorm));
+    PetscCall(VecAXPY(step.y, length, next.z));
+    addScaled(step.weights, length, next.weights);
+    PetscCall(VecAXPY(step.residual, -length, next.image));
+    const PetscReal left = square - squareOf(length) * next.square;
+    if (left > std::max(goal_ * goal_, PETSC_SQRT_MACHINE_EPSILON * square) && iteration_ + 1 < limit_)
+      step.residualNorm = PetscSqrtReal(left);
+    else PetscCall(VecNorm(step.residual, NORM_2, &step.residualNorm));
   }
   PetscCall(subspace_->expand(step.weights, 1, step.y));
   step.weights.clear();

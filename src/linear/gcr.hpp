@@ -4,6 +4,10 @@
 // It stands in for the method of the host's KSP during one KSPSolve(), so that the preconditioner, hooks, monitors and
 // logs remain that KSP's. It gives an old factorisation under `preonly` the Krylov method that it needs. In solves of
 // a few iterations it also replaces GMRES, which applies the preconditioner once more than it iterates.
+//
+// An iteration makes one reduction. The residual is orthogonal to all that is subtracted from a new image, so the
+// length of the step and the new norms follow from products with the image as it comes. Where that would cancel, they
+// are measured. The norm that ends a solve always is.
 #pragma once
 
 #include "host/ksp.hpp"
@@ -37,7 +41,8 @@ private:
 
   PetscErrorCode run(KSP ksp, KSPConvergedReason &reason) override;
   PetscErrorCode buildSolution(Vec into, Vec *result) override;
-  PetscErrorCode newDirection(KSP ksp, Direction *&result);
+  PetscErrorCode newDirection(KSP ksp, Vec source, Direction &next) const;
+  PetscErrorCode orthogonalise(Direction &next, PetscScalar &overlap, PetscReal &residualSquare) const;
 
   std::vector<Direction> directions_;
   OwnedVec solution_; // only for a monitor that asks for it
@@ -46,7 +51,6 @@ private:
   LinearStep *step_ = nullptr;
   PetscReal goal_ = 0;
   PetscInt iteration_ = 0, limit_ = 0;
-  bool stagnant_ = false;
 };
 
 } // namespace newtonpod

@@ -90,15 +90,15 @@ PetscErrorCode Projection::verify(const Operator &a)
   return PETSC_SUCCESS;
 }
 
-// The products of b with the test vectors. Their reduction also adds up `square`, and what the last update has left.
-PetscErrorCode Projection::project(Vec b, Coefficients &products, PetscScalar &square) const
+// The products of b with the test vectors. Their reduction also adds up `others`, and what the last update has left.
+PetscErrorCode Projection::project(Vec b, Coefficients &products, Summands others) const
 {
   const LoggedEvent event(events.reduced);
   auto &[gram, galerkin, leastSquares, summed, complete] = system_;
   const PetscInt count = gram.columns();
   PetscCall((method_.galerkin ? window_->factor() : images_).localProducts(count, b, products));
   PetscCall(sumOverRanks(images_.comm(), {{products.data(), count},
-                                          {&square, 1},
+                                          others,
                                           {gram.column(summed), (count - summed) * count},
                                           {galerkin.data(), complete ? 0 : galerkin.rows() * count}}));
   if (std::exchange(complete, true)) return PETSC_SUCCESS;
@@ -119,14 +119,14 @@ Coefficients Projection::weightsFor(Coefficients products) const
   return weights;
 }
 
-PetscErrorCode Projection::solve(Vec b, Coefficients &weights) const
+PetscErrorCode Projection::solve(Vec b, Coefficients &weights, Summands others, PetscReal *explained) const
 {
   Coefficients products;
-  PetscScalar unused = 0;
   weights.clear();
   if (size_ == 0) return PETSC_SUCCESS;
-  PetscCall(project(b, products, unused));
-  weights = weightsFor(std::move(products));
+  PetscCall(project(b, products, others));
+  weights = weightsFor(products);
+  if (explained) *explained = PetscRealPart(innerProduct(weights.data(), products.data(), lengthOf(weights)));
   return PETSC_SUCCESS;
 }
 
@@ -156,7 +156,7 @@ PetscErrorCode Projection::reduce(Vec b, Coefficients &weights, Vec residual, Pe
   Coefficients products;
   PetscScalar square = 0;
   PetscCall(localSquare(residual, square));
-  PetscCall(project(residual, products, square));
+  PetscCall(project(residual, products, {&square, 1}));
   weights = weightsFor(products);
   if (weights.empty()) return PETSC_SUCCESS;
 

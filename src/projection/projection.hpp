@@ -39,7 +39,8 @@ public:
   bool orthogonal() const { return size_ > 0 && !method_.galerkin; }
 
   // The weights of Q's columns in the reduced solution of A y = b, where b has its rows weighted.
-  PetscErrorCode solve(Vec b, Coefficients &weights) const;
+  // `others` are added up in the same reduction. `explained` is the squared norm of the least-squares solution's image.
+  PetscErrorCode solve(Vec b, Coefficients &weights, Summands others = {}, PetscReal *explained = nullptr) const;
   // The same for a plain b, with the weighted residual b - A Q weights and its norm. On entry `norm` is that of b; if
   // the reduced solution does not lower it, the weights are empty. A caller that lacks it passes PETSC_MAX_REAL, and
   // gets it in `whole` if there are weights. It takes one reduction, and a second if hardly any residual is left.
@@ -62,7 +63,7 @@ private:
 
   PetscErrorCode allocateImages(Vec model, PetscInt capacity);
   PetscErrorCode updateImages(const Operator &a, const Window &window);
-  PetscErrorCode project(Vec b, Coefficients &products, PetscScalar &square) const;
+  PetscErrorCode project(Vec b, Coefficients &products, Summands others) const;
   Coefficients weightsFor(Coefficients products) const;
   std::optional<PetscReal> remainder(const Coefficients &weights, const Coefficients &products, PetscReal whole) const;
 

@@ -60,10 +60,11 @@ PetscErrorCode Aids::followPattern(Mat matrix)
   Rows rows;
   PetscCall(MatGetNonzeroState(matrix, &pattern.state));
   PetscCall(rows.borrow(matrix));
-  double changed = pattern != pattern_ || rows.entries() != entries_ ? 1 : 0;
+  const bool isPointwise = hasType(matrix, MATMPIAIJ); // whose state all ranks share
+  double changed = pattern != pattern_ || (!isPointwise && rows.entries() != entries_) ? 1 : 0;
   pattern_ = pattern;
   entries_ = rows.entries();
-  if (active()) PetscCall(averageOverRanks(commOf(matrix), &changed, 1));
+  if (active() && !isPointwise) PetscCall(averageOverRanks(commOf(matrix), &changed, 1));
   if (changed == 0) return PETSC_SUCCESS;
   level_.reset();
   filled_ = {};
@@ -203,12 +204,13 @@ PetscErrorCode Aids::holdTrial(const LinearSystem &system, Aid aid, PastSolve &p
   RaceResult result;
   PetscCall(measure(system));
   const double breakEven = trials_.breakEven(solveCost(used_), solveCost(other), adds);
-  if (breakEven > 0)
+  if (breakEven > 0) {
     PetscCall(race(
         system, past, [&](const Work &work) { return run(system, used_, work); },
         [&](const Work &work) { return run(system, other, work); }, breakEven, result));
-  PetscCall(PetscInfo(system.ksp, "A solve %s the %s takes %g times the iterations, and pays below %g\n",
-                      adds ? "with" : "without", nameOf(aid).c_str(), result.ratio, breakEven));
+    PetscCall(PetscInfo(system.ksp, "A solve %s the %s takes %g times the iterations, and pays below %g\n",
+                        adds ? "with" : "without", nameOf(aid).c_str(), result.ratio, breakEven));
+  }
   if (!result.challengerWon) {
     wasted += (adds ? Trials::priceOf(aid, 1) : 0) + static_cast<double>(result.iterations);
     return conclude(system, aid, result.iterations, adds ? "tried in vain" : nullptr,
