@@ -33,9 +33,9 @@ add_library(
   linear/coarse/aids.cpp
   linear/coarse/eligibility.cpp
   linear/coarse/factors.cpp
-  linear/coarse/fields.cpp
   linear/coarse/galerkin.cpp
   linear/coarse/level.cpp
+  linear/coarse/nodes.cpp
   linear/coarse/patches.cpp
   linear/coarse/race.cpp
   linear/coarse/trials.cpp

@@ -36,22 +36,22 @@ KSPConvergedDefaultCtx *defaultTest(KSP ksp)
 
 struct Test {
   KSP outer;
-  Demand demand;
+  ExtraTest extra;
   PetscReal firstNorm = 0;
 };
 
 PetscErrorCode forwardTest(KSP inner, PetscInt iteration, PetscReal norm, KSPConvergedReason *reason, void *context)
 {
-  auto &[outer, demand, firstNorm] = *static_cast<Test *>(context);
+  auto &[outer, extra, firstNorm] = *static_cast<Test *>(context);
   if (iteration == 0) firstNorm = norm;
   outer->its = iteration;
   outer->rnorm = norm;
   PetscCall(outer->converged(outer, iteration, norm, reason, outer->cnvP));
   inner->rnorm0 = outer->rnorm0; // some methods read these themselves
   inner->ttol = outer->ttol;
-  const bool cramped = demand.room > 0 && defaultTest(outer) && norm > (1 - demand.room) * outer->ttol;
+  const bool cramped = extra.room > 0 && defaultTest(outer) && norm > (1 - extra.room) * outer->ttol;
   const bool wanting =
-      (cramped || norm > demand.reduction * firstNorm) && iteration < PetscMin(demand.patience, outer->max_it);
+      (cramped || norm > extra.reduction * firstNorm) && iteration < PetscMin(extra.patience, outer->max_it);
   if (*reason > 0 && wanting) *reason = KSP_CONVERGED_ITERATING;
   return PETSC_SUCCESS;
 }
@@ -149,7 +149,7 @@ PetscErrorCode getInner(KSP outer, KSP &inner)
 
 // The inner KSP acts for the outer one during this solve only. Setters would mark each value as the user's choice, and
 // the hooks and the outcome have none.
-PetscErrorCode solveWithInner(KSP outer, bool zeroGuess, const Demand &demand, PetscReal &firstNorm)
+PetscErrorCode solveWithInner(KSP outer, bool zeroGuess, const ExtraTest &extra, PetscReal &firstNorm)
 {
   KSP inner = dataOf(outer).inner;
   if (outer->pc_side_set != PC_SIDE_DEFAULT && outer->pc_side_set != inner->pc_side_set) {
@@ -171,7 +171,7 @@ PetscErrorCode solveWithInner(KSP outer, bool zeroGuess, const Demand &demand, P
   // preonly would compute a residual for the monitor that only forwards it.
   const bool unwatched = hasType(inner, KSPPREONLY) && outer->numbermonitors == 0 && inner->numbermonitors == 1;
   const Borrowed<PetscInt> monitors(inner->numbermonitors, unwatched ? 0 : inner->numbermonitors);
-  Test test{outer, demand};
+  Test test{outer, extra};
   const Borrowed<decltype(inner->converged)> tester(inner->converged, forwardTest);
   const Borrowed<void *> context(inner->cnvP, &test);
   // The outer KSPSolve() has already let the preconditioner rewrite the system.

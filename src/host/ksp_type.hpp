@@ -27,7 +27,7 @@ KspType &typeOf(KSP ksp);
 PetscErrorCode getInner(KSP outer, KSP &inner);
 
 // What a solve must achieve besides passing the user's test.
-struct Demand {
+struct ExtraTest {
   PetscReal reduction = 1; // of the method's norm, from its first value
   PetscInt patience = 0;   // from this iteration on, the user's test is enough
   PetscReal room = 0;      // the share of the default test's tolerance that must stay unused
@@ -35,7 +35,7 @@ struct Demand {
 
 // Solves the outer KSP's current system with the inner one, and gives the outer one the outcome. `firstNorm` is the
 // method's norm of the residual that it started from.
-PetscErrorCode solveWithInner(KSP outer, bool zeroGuess, const Demand &demand, PetscReal &firstNorm);
+PetscErrorCode solveWithInner(KSP outer, bool zeroGuess, const ExtraTest &extra, PetscReal &firstNorm);
 // Counts so many more iterations for the current solve.
 void addIterations(KSP ksp, PetscInt iterations);
 // The reduction from a zero guess that the user's tolerances ask for. Under an absolute tolerance it is that of the

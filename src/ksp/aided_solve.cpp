@@ -17,17 +17,17 @@ bool converged(KSP ksp)
 
 } // namespace
 
-PetscErrorCode AidedSolve::confirm(KSP ksp, const host::Demand &demand)
+PetscErrorCode AidedSolve::confirm(KSP ksp, const host::ExtraTest &extra)
 {
   const PetscInt earlier = valueOf(KSPGetIterationNumber, ksp);
   PetscReal first = 0;
-  PetscCall(host::solveWithInner(ksp, false, {1, demand.patience, demand.room}, first));
+  PetscCall(host::solveWithInner(ksp, false, {1, extra.patience, extra.room}, first));
   confirming_ += (static_cast<double>(valueOf(KSPGetIterationNumber, ksp)) - confirming_) / 4;
   host::addIterations(ksp, earlier);
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode AidedSolve::solve(KSP ksp, const Start &start, const host::Demand &demand, PetscReal &firstNorm)
+PetscErrorCode AidedSolve::solve(KSP ksp, const Start &start, const host::ExtraTest &extra, PetscReal &firstNorm)
 {
   LinearSystem system{nullptr, nullptr, nullptr, valueOf(KSPGetRhs, ksp), valueOf(KSPGetSolution, ksp)};
   PetscCall(host::getInner(ksp, system.ksp));
@@ -36,7 +36,7 @@ PetscErrorCode AidedSolve::solve(KSP ksp, const Start &start, const host::Demand
   aids.wasted = 0;
   eligible_ = !hasType(system.ksp, KSPPREONLY) && host::allowsOtherPreconditioner(ksp) &&
               !host::solvesTransposed(ksp) && !host::measuresFromGuess(ksp);
-  const Work work = [&] { return host::solveWithInner(ksp, start.zeroGuess, demand, firstNorm); };
+  const Work work = [&] { return host::solveWithInner(ksp, start.zeroGuess, extra, firstNorm); };
   if (!eligible_) return work();
 
   PetscCall(aids.prepare(system, start.residual, start.doubt));
@@ -44,7 +44,7 @@ PetscErrorCode AidedSolve::solve(KSP ksp, const Start &start, const host::Demand
   const PetscInt iterations = valueOf(KSPGetIterationNumber, ksp);
   const PetscReal reduction = firstNorm > 0 ? valueOf(KSPGetResidualNorm, ksp) / firstNorm : 1;
   const bool trueNorm = valueOf(KSPGetNormType, ksp) == KSP_NORM_UNPRECONDITIONED;
-  if (aids.active() && converged(ksp) && !trueNorm) PetscCall(confirm(ksp, demand));
+  if (aids.active() && converged(ksp) && !trueNorm) PetscCall(confirm(ksp, extra));
   aids.addedIterations = trueNorm ? 0 : restartCost + confirming_;
 
   return aids.review(system, start.norm, reduction, iterations, !converged(ksp), failed_);

@@ -26,14 +26,14 @@ public:
   coarse::Aids aids;
 
   // As host::solveWithInner().
-  PetscErrorCode solve(KSP ksp, const Start &start, const host::Demand &demand, PetscReal &firstNorm);
+  PetscErrorCode solve(KSP ksp, const Start &start, const host::ExtraTest &extra, PetscReal &firstNorm);
   // Whether the latest solve is worth repeating, now that the aids are gone.
   bool failedWithAids() const { return failed_; }
   // For a monitor's line about the latest solve.
   const char *remark() const { return eligible_ ? aids.remark().c_str() : ""; }
 
 private:
-  PetscErrorCode confirm(KSP ksp, const host::Demand &demand);
+  PetscErrorCode confirm(KSP ksp, const host::ExtraTest &extra);
 
   bool eligible_ = false, failed_ = false;
   double confirming_ = 1; // iterations, in a fading mean

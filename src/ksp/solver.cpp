@@ -51,13 +51,13 @@ PetscErrorCode Solver::reset()
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode Solver::iterate(KSP ksp, Subspace &subspace, const Start &start, const host::Demand &demand,
+PetscErrorCode Solver::iterate(KSP ksp, Subspace &subspace, const Start &start, const host::ExtraTest &extra,
                                PetscReal &firstNorm)
 {
   const LoggedEvent event(events.full);
   // The trials of a coarse level are paid from the same account as the window.
   aided.aids.funds = subspace.account.balance() * static_cast<double>(subspace.plainIterations.value_or(0));
-  PetscCall(aided.solve(ksp, start, demand, firstNorm));
+  PetscCall(aided.solve(ksp, start, extra, firstNorm));
   subspace.account.grant(-subspace.priceOfIterations(aided.aids.wasted));
   statistics.inner_iterations += valueOf(KSPGetIterationNumber, ksp);
   return PETSC_SUCCESS;
@@ -73,10 +73,10 @@ PetscErrorCode Solver::solveReduced(KSP ksp, Subspace &subspace, PetscInt &colum
   PetscReal first = 0, reduction = 1;
   if (guess.columns > 0) {
     const PetscReal asked = host::askedReduction(ksp);
-    const host::Demand demand{guess.remainder > asked ? asked / guess.remainder : 1,
-                              subspace.plainIterations.value_or(100), 2 * guess.leftover};
+    const host::ExtraTest extra{guess.remainder > asked ? asked / guess.remainder : 1,
+                                subspace.plainIterations.value_or(100), 2 * guess.leftover};
     PetscCall(iterate(ksp, subspace, {false, subspace.remainder(), subspace.rows(), subspace.doubtAboutNorm(ksp)},
-                      demand, first));
+                      extra, first));
     iterations = valueOf(KSPGetIterationNumber, ksp);
     if (first > 0) reduction = valueOf(KSPGetResidualNorm, ksp) / first;
     bool usable = converged(ksp);

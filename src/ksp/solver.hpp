@@ -54,7 +54,7 @@ public:
   PetscErrorCode view(KSP ksp, PetscViewer viewer) override;
 
 private:
-  PetscErrorCode iterate(KSP ksp, Subspace &subspace, const Start &start, const host::Demand &demand,
+  PetscErrorCode iterate(KSP ksp, Subspace &subspace, const Start &start, const host::ExtraTest &extra,
                          PetscReal &firstNorm);
   PetscErrorCode solveReduced(KSP ksp, Subspace &subspace, PetscInt &columns, double &lost);
   PetscErrorCode solvePlain(KSP ksp, Subspace &subspace, bool zeroGuess, bool recorded, double lost);

@@ -12,7 +12,7 @@ namespace
 {
 
 // New weights take a new projection, so they follow the rows' sizes only to within this factor.
-constexpr PetscReal slack = 10;
+constexpr PetscReal weightLag = 10;
 // Only rows whose sizes spread over more than this keep a residual.
 constexpr PetscReal widestSpread = 100;
 // What a method leaves in the largest rows varies widely from solve to solve.
@@ -109,7 +109,7 @@ PetscErrorCode Subspace::weighRows(const Operator &a, Vec rhs, Vec x)
   };
   uneven_ = weightOf(-extremes[1]) > widestSpread;
   std::transform(wanted_.begin(), wanted_.end(), wanted_.begin(), weightOf);
-  return rows_.follow(commOf(rhs), wanted_, slack, slack);
+  return rows_.follow(commOf(rhs), wanted_, weightLag, weightLag);
 }
 
 // The constant stands for the calls, which cost the same at any size.

@@ -58,13 +58,13 @@ PetscErrorCode LinearSolver::solveForRest(const LinearSystem &system, const Line
 
 bool LinearSolver::fallsShort(const LinearSystem &system, PetscReal start, PetscReal goal, const LinearStep &step) const
 {
-  constexpr PetscReal slack = 3;
+  constexpr PetscReal normGap = 3; // by which two norms of a solved system may differ
   PetscReal reduction = deepestReduction;
   if (userSetTolerance(system)) (void)KSPGetTolerances(system.ksp, &reduction, nullptr, nullptr, nullptr);
   const bool otherNorm = !step.norm.plain() || preconditioner.aids.active();
   if (valueOf(KSPGetConvergedReason, system.ksp) == KSP_CONVERGED_ATOL) return step.residualNorm > goal && goal > 0;
   return otherNorm && !hasType(system.ksp, KSPPREONLY) &&
-         step.residualNorm > slack * std::max(goal, slack * reduction * start);
+         step.residualNorm > normGap * std::max(goal, normGap * reduction * start);
 }
 
 PetscErrorCode LinearSolver::refine(const LinearSystem &system, PetscReal goal, LinearStep &step, bool &helped)

@@ -3,7 +3,7 @@
 #include "host/pc.hpp"
 #include "host/pc_parts.hpp"
 #include "host/rows.hpp"
-#include "linear/coarse/fields.hpp"
+#include "linear/coarse/nodes.hpp"
 #include "linear/cost.hpp"
 
 #include <array>
@@ -42,18 +42,18 @@ PetscErrorCode hasAnyOption(PC pc, bool &result)
   return PetscFree(all);
 }
 
-PetscErrorCode fieldsOf(Mat matrix, Fields &fields)
+PetscErrorCode nodesOf(Mat matrix, Nodes &layout)
 {
   Rows rows;
   PetscCall(rows.borrow(matrix));
-  return findFields(matrix, rows, fields);
+  return findNodes(matrix, rows, layout);
 }
 
-PetscErrorCode setToOneOn(const Fields &fields, PetscInt field, Vec vector)
+PetscErrorCode setToOneOn(const Nodes &layout, PetscInt field, Vec vector)
 {
   PetscScalar *values = nullptr;
   PetscCall(VecGetArrayWrite(vector, &values));
-  for (PetscInt i = 0; i < lengthOf(fields.field); ++i) values[i] = fields.field[i] == field ? 1 : 0;
+  for (PetscInt i = 0; i < lengthOf(layout.field); ++i) values[i] = layout.field[i] == field ? 1 : 0;
   return VecRestoreArrayWrite(vector, &values);
 }
 
@@ -99,15 +99,15 @@ PetscErrorCode hidesNullSpace(const LinearSystem &system, bool &result)
   result = false;
   if (valueOf(MatGetNullSpace, system.matrix)) return PETSC_SUCCESS;
   Mat matrix = system.preconditionerMatrix;
-  Fields fields;
+  Nodes layout;
   OwnedVec constant, sums, diagonal;
-  PetscCall(fieldsOf(matrix, fields));
+  PetscCall(nodesOf(matrix, layout));
   PetscCall(MatCreateVecs(matrix, constant.put(), sums.put()));
   PetscCall(VecDuplicate(sums, diagonal.put()));
   PetscCall(MatGetDiagonal(matrix, diagonal));
   PetscCall(VecAbs(diagonal));
-  for (PetscInt field = 0; field < fields.count; ++field) {
-    PetscCall(setToOneOn(fields, field, constant));
+  for (PetscInt field = 0; field < layout.fields; ++field) {
+    PetscCall(setToOneOn(layout, field, constant));
     for (const auto multiply : {MatMult, MatMultTranspose}) {
       PetscReal excess = 0;
       PetscCall(multiply(matrix, constant, sums));

@@ -1,6 +1,6 @@
 #include "linear/coarse/patches.hpp"
 
-#include "linear/coarse/fields.hpp"
+#include "linear/coarse/nodes.hpp"
 
 namespace newtonpod::coarse
 {
@@ -54,7 +54,7 @@ private:
 };
 
 // The vertices of a graph, gathered into groups.
-struct Groups {
+struct Partition {
   PetscInt count = 0;
   std::vector<PetscInt> of; // -1 for a vertex in none
 };
@@ -86,25 +86,25 @@ Graph withoutWeakBonds(const Graph &graph)
   });
 }
 
-Graph bondsWithinFields(const Rows &rows, const Fields &fields)
+Graph bondsWithinFields(const Rows &rows, const Nodes &layout)
 {
   const PetscInt block = rows.block, unknowns = rows.count * block;
   std::vector<PetscScalar> diagonal(unknowns);
-  for (PetscInt i = 0; i < unknowns; ++i) diagonal[i] = fields.field[i] < 0 ? 0 : entry(rows, i, i);
+  for (PetscInt i = 0; i < unknowns; ++i) diagonal[i] = layout.field[i] < 0 ? 0 : entry(rows, i, i);
 
   Graph graph;
   std::vector<bool> fixed(unknowns);
-  graph.bonds.reserve(static_cast<std::size_t>(rows.owned.starts[rows.count]) * block * block / fields.count);
+  graph.bonds.reserve(static_cast<std::size_t>(rows.owned.starts[rows.count]) * block * block / layout.fields);
   for (PetscInt i = 0; i < unknowns; ++i) {
     const PetscInt row = i / block, within = i % block;
     PetscReal coupling = 0;
     for (std::ptrdiff_t k = rows.owned.starts[row]; k < rows.owned.starts[row + 1]; ++k) {
       const PetscInt j = rows.owned.indices[k] * block + within;
-      if (j == i || fields.field[j] != fields.field[i] || diagonal[i] == 0.0 || diagonal[j] == 0.0) continue;
+      if (j == i || layout.field[j] != layout.field[i] || diagonal[i] == 0.0 || diagonal[j] == 0.0) continue;
       const PetscScalar there = rows.owned.values[(k * block + within) * block + within] / diagonal[i];
       const PetscScalar back = entry(rows, j, i) / diagonal[j];
       const PetscReal strength = PetscSqrtReal(PetscAbsScalar(there * back));
-      if (!(strength > 0) || (fields.count == 1 && !looksLikeOneField(there, back))) continue;
+      if (!(strength > 0) || (layout.fields == 1 && !looksLikeOneField(there, back))) continue;
       graph.bonds.push_back({j, strength});
       coupling += PetscAbsScalar(there);
     }
@@ -112,11 +112,11 @@ Graph bondsWithinFields(const Rows &rows, const Fields &fields)
     graph.endVertex();
   }
   graph = graph.filtered([&](PetscInt i, const Bond &bond) { return !fixed[i] && !fixed[bond.to]; });
-  return fields.count == 1 ? withoutWeakBonds(graph) : graph;
+  return layout.fields == 1 ? withoutWeakBonds(graph) : graph;
 }
 
 // The graph of the groups, in which the strengths between two groups add up.
-Graph contract(const Graph &graph, const Groups &groups)
+Graph contract(const Graph &graph, const Partition &groups)
 {
   std::vector<PetscInt> first(groups.count, -1), next(graph.size()), place(groups.count, -1);
   for (PetscInt i = graph.size() - 1; i >= 0; --i)
@@ -141,9 +141,9 @@ Graph contract(const Graph &graph, const Groups &groups)
 }
 
 // Pairs each vertex with its strongest neighbour that is still free. If none is, it joins its strongest neighbour.
-Groups match(const Graph &graph)
+Partition match(const Graph &graph)
 {
-  Groups pairs{0, std::vector<PetscInt>(graph.size(), -1)};
+  Partition pairs{0, std::vector<PetscInt>(graph.size(), -1)};
   for (PetscInt i = 0; i < graph.size(); ++i) {
     if (pairs.of[i] >= 0) continue;
     Bond free{-1, 0}, taken{-1, 0};
@@ -158,13 +158,13 @@ Groups match(const Graph &graph)
 }
 
 // The nodes that have a bond, numbered anew.
-Groups boundNodes(const Graph &graph, const Fields &fields)
+Partition boundNodes(const Graph &graph, const Nodes &layout)
 {
-  Groups nodes{0, std::vector<PetscInt>(graph.size(), -1)};
-  std::vector<PetscInt> numbers(fields.nodes, -1);
+  Partition nodes{0, std::vector<PetscInt>(graph.size(), -1)};
+  std::vector<PetscInt> numbers(layout.count, -1);
   for (PetscInt i = 0; i < graph.size(); ++i) {
     if (graph.isolated(i)) continue;
-    PetscInt &number = numbers[fields.node[i]];
+    PetscInt &number = numbers[layout.node[i]];
     if (number < 0) number = nodes.count++;
     nodes.of[i] = number;
   }
@@ -176,12 +176,12 @@ Groups boundNodes(const Graph &graph, const Fields &fields)
 PetscErrorCode cutPatches(Mat matrix, PetscInt nodes, Patches &patches)
 {
   Rows rows;
-  Fields fields;
+  Nodes layout;
   PetscCall(rows.borrow(matrix));
-  PetscCall(findFields(matrix, rows, fields));
-  Graph graph = bondsWithinFields(rows, fields);
-  Groups whole = boundNodes(graph, fields), latest = whole;
-  const PetscInt wanted = whole.count / (fields.count > 2 ? 2 * nodes : nodes);
+  PetscCall(findNodes(matrix, rows, layout));
+  Graph graph = bondsWithinFields(rows, layout);
+  Partition whole = boundNodes(graph, layout), latest = whole;
+  const PetscInt wanted = whole.count / (layout.fields > 2 ? 2 * nodes : nodes);
   while (whole.count > wanted) {
     graph = contract(graph, latest);
     latest = match(graph);
@@ -191,9 +191,9 @@ PetscErrorCode cutPatches(Mat matrix, PetscInt nodes, Patches &patches)
       if (group >= 0) group = latest.of[group];
   }
 
-  patches = {fields.count, whole.count, std::move(whole.of)};
+  patches = {layout.fields, whole.count, std::move(whole.of)};
   for (PetscInt i = 0; i < lengthOf(patches.coarse); ++i)
-    if (patches.coarse[i] >= 0) patches.coarse[i] = patches.coarse[i] * fields.count + fields.field[i];
+    if (patches.coarse[i] >= 0) patches.coarse[i] = patches.coarse[i] * layout.fields + layout.field[i];
   return PETSC_SUCCESS;
 }
 

@@ -1,4 +1,4 @@
-#include "linear/coarse/fields.hpp"
+#include "linear/coarse/nodes.hpp"
 
 #include <algorithm>
 #include <array>
@@ -12,14 +12,14 @@ namespace
 // The share of the unknowns that must lie in nodes of one shape. Boundary rows often do not.
 constexpr double mostUnknowns = 0.7;
 
-Fields interleaved(PetscInt unknowns, PetscInt count)
+Nodes interleaved(PetscInt unknowns, PetscInt count)
 {
-  Fields fields{count, unknowns / count, std::vector<PetscInt>(unknowns), std::vector<PetscInt>(unknowns)};
+  Nodes layout{count, unknowns / count, std::vector<PetscInt>(unknowns), std::vector<PetscInt>(unknowns)};
   for (PetscInt i = 0; i < unknowns; ++i) {
-    fields.node[i] = i / count;
-    fields.field[i] = i % count;
+    layout.node[i] = i / count;
+    layout.field[i] = i % count;
   }
-  return fields;
+  return layout;
 }
 
 bool haveSameColumns(const Rows::Part &part, PetscInt i, PetscInt j)
@@ -39,8 +39,8 @@ void findTwins(const Rows &rows, PetscInt i, std::vector<PetscInt> &distances)
   }
 }
 
-// The nodes of the commonest shape, or a count of 1 if they leave out too many unknowns.
-Fields fromPattern(const Rows &rows)
+// The nodes of the commonest shape, or a single field if they leave out too many unknowns.
+Nodes fromPattern(const Rows &rows)
 {
   std::map<std::vector<PetscInt>, std::vector<PetscInt>> firstRowsByShape;
   std::vector<PetscInt> distances;
@@ -54,32 +54,32 @@ Fields fromPattern(const Rows &rows)
   for (const auto &[shape, firstRows] : firstRowsByShape) {
     if (lengthOf(shape) * lengthOf(firstRows) < mostUnknowns * rows.count) continue;
     const std::vector<PetscInt> none(rows.count, -1);
-    Fields fields{lengthOf(shape), lengthOf(firstRows), none, none};
-    for (PetscInt node = 0; node < fields.nodes; ++node)
-      for (PetscInt field = 0; field < fields.count; ++field) {
-        fields.node[firstRows[node] + shape[field]] = node;
-        fields.field[firstRows[node] + shape[field]] = field;
+    Nodes layout{lengthOf(shape), lengthOf(firstRows), none, none};
+    for (PetscInt node = 0; node < layout.count; ++node)
+      for (PetscInt field = 0; field < layout.fields; ++field) {
+        layout.node[firstRows[node] + shape[field]] = node;
+        layout.field[firstRows[node] + shape[field]] = field;
       }
-    return fields;
+    return layout;
   }
   return {};
 }
 
 } // namespace
 
-PetscErrorCode findFields(Mat matrix, const Rows &rows, Fields &fields)
+PetscErrorCode findNodes(Mat matrix, const Rows &rows, Nodes &layout)
 {
   PetscInt declared = 1;
   PetscCall(MatGetBlockSize(matrix, &declared));
   if (declared > 1) {
-    fields = interleaved(rows.count * rows.block, declared);
+    layout = interleaved(rows.count * rows.block, declared);
     return PETSC_SUCCESS;
   }
-  fields = fromPattern(rows);
-  std::array<PetscInt, 2> range{fields.count, rows.count > 0 ? -fields.count : -PETSC_MAX_INT};
+  layout = fromPattern(rows);
+  std::array<PetscInt, 2> range{layout.fields, rows.count > 0 ? -layout.fields : -PETSC_MAX_INT};
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, range.data(), 2, MPIU_INT, MPI_MAX, commOf(matrix)));
-  if (range[0] > 1 && range[0] == -range[1]) fields.count = range[0];
-  else fields = interleaved(rows.count, 1);
+  if (range[0] > 1 && range[0] == -range[1]) layout.fields = range[0];
+  else layout = interleaved(rows.count, 1);
   return PETSC_SUCCESS;
 }
 
