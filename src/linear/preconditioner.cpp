@@ -36,19 +36,21 @@ void Preconditioner::moved(PetscReal distance)
 {
   const bool wasWithinReach = drift_ < reach_;
   drift_ += distance;
-  if (wasWithinReach && drift_ >= reach_ && !overreaching_.allows()) expired_ = true;
+  if (wasWithinReach && drift_ >= reach_ && !overreaching_.allows())
+    expiry_ = "the iterate has moved half as far as when an old one failed";
 }
 
 void Preconditioner::renewed()
 {
-  expired_ = lag.due = false;
+  expiry_ = nullptr;
+  lag.due = false;
   extraSum_ = extraLately_ = drift_ = steps_ = 0;
   solves_ = 0;
 }
 
 void Preconditioner::failed()
 {
-  expired_ = true;
+  expiry_ = "a solve gave up on it";
   if (drift_ == 0) return;
   reach_ = drift_ / 2;
   overreaching_.record(false);
@@ -60,24 +62,37 @@ bool Preconditioner::fresh(const LinearSystem &system) const
   return host::preconditionerIsFresh(system) && !(isMatrixFree(system) && drift_ + steps_ > 0);
 }
 
+PetscErrorCode Preconditioner::reasonToBuild(const LinearSystem &system, const char *&reason) const
+{
+  bool fits = true;
+  if (!host::hasPreconditioner(system.ksp)) reason = "there is none";
+  else if (lag.chosen) reason = lag.due ? "the user's lag has come up" : nullptr;
+  else reason = expiry_;
+  if (!reason && !lag.chosen) PetscCall(host::preconditionerFitsPattern(system, fits));
+  if (!fits) reason = "the matrix has a new nonzero pattern";
+  return PETSC_SUCCESS;
+}
+
 PetscErrorCode Preconditioner::due(const LinearSystem &system, bool &result) const
 {
-  result = !host::hasPreconditioner(system.ksp) || (lag.chosen ? lag.due : expired_);
-  if (result || lag.chosen) return PETSC_SUCCESS;
-  bool fits = false;
-  PetscCall(host::preconditionerFitsPattern(system, fits));
-  result = !fits;
+  const char *reason = nullptr;
+  PetscCall(reasonToBuild(system, reason));
+  result = reason != nullptr;
   return PETSC_SUCCESS;
 }
 
 PetscErrorCode Preconditioner::setUp(const LinearSystem &system, bool rebuild, bool &built)
 {
   KSP ksp = system.ksp;
+  const char *reason = nullptr;
+  PetscCall(reasonToBuild(system, reason));
   PetscCall(KSPSetOperators(ksp, system.matrix, system.preconditionerMatrix));
   built = (rebuild || !host::hasPreconditioner(ksp)) && !host::preconditionerIsFresh(system);
   PetscCall(KSPSetReusePreconditioner(ksp, rebuild ? PETSC_FALSE : PETSC_TRUE));
   if (rebuild) renewed();
   if (!built) return PETSC_SUCCESS;
+  PetscCall(PetscInfo(valueOf(KSPGetPC, ksp), "The preconditioner is built, since %s\n",
+                      reason ? reason : "the step asks for a new one"));
   buildFlops_ = 0;
   return countFlops(buildFlops_, [&] { return host::buildPreconditioner(system); });
 }
@@ -136,7 +151,7 @@ void Preconditioner::record(const LinearSystem &system, PetscInt iterations, Pet
   const bool aboveAverage = extraLately_ * (solves_ + 1) > buildCost() + extraSum_;
   if (!aboveAverage && extraSum_ <= mostExtraBuilds * buildCost()) return;
   const PetscReal extraInEachStep = extraLately_ * solves_ / (steps_ + 1);
-  if (stepsLeft_ > buildCost() / extraInEachStep) expired_ = true;
+  if (stepsLeft_ > buildCost() / extraInEachStep) expiry_ = "its extra iterations cost more than a new one";
 }
 
 } // namespace newtonpod

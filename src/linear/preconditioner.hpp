@@ -26,7 +26,7 @@ public:
   // Notes that a solve gave up on it. The next full step rebuilds it, unless the user's lag forbids that.
   void failed();
   // The same, for a matrix that is known to be far from the one it was built from.
-  void expire() { expired_ = true; }
+  void expire() { expiry_ = "the matrix is far from the one it was built from"; }
   // Notes that it has just been built, by whomever.
   void renewed();
   // Forgets what was measured on another problem.
@@ -53,6 +53,7 @@ public:
   PetscReal iterationFlops() const;
 
 private:
+  PetscErrorCode reasonToBuild(const LinearSystem &system, const char *&reason) const;
   PetscReal buildCost() const; // in iterations
 
   double buildFlops_ = 0; // on this rank
@@ -64,7 +65,7 @@ private:
   PetscReal steps_ = 0, stepsLeft_ = PETSC_MAX_REAL; // time steps since the build, and until the end
   PetscReal drift_ = 0, reach_ = PETSC_MAX_REAL;     // how far the iterate has moved since the build, and safely may
   Backoff overreaching_;
-  bool expired_ = true;
+  const char *expiry_ = "it was built for another problem"; // why it is due, or null
 };
 
 } // namespace newtonpod
