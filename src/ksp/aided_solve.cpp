@@ -7,25 +7,21 @@ namespace newtonpod::ksp
 namespace
 {
 
-// In iterations: the residual, and the preconditioned right-hand side.
-constexpr double restartCost = 1.5;
-
 bool converged(KSP ksp)
 {
   return valueOf(KSPGetConvergedReason, ksp) > 0;
 }
 
-} // namespace
-
-PetscErrorCode AidedSolve::confirm(KSP ksp, const host::ExtraTest &extra)
+PetscErrorCode confirm(KSP ksp, const host::ExtraTest &extra)
 {
   const PetscInt earlier = valueOf(KSPGetIterationNumber, ksp);
   PetscReal first = 0;
   PetscCall(host::solveWithInner(ksp, false, {1, extra.patience, extra.room}, first));
-  confirming_ += (static_cast<double>(valueOf(KSPGetIterationNumber, ksp)) - confirming_) / 4;
   host::addIterations(ksp, earlier);
   return PETSC_SUCCESS;
 }
+
+} // namespace
 
 PetscErrorCode AidedSolve::solve(KSP ksp, const Start &start, const host::ExtraTest &extra, PetscReal &firstNorm)
 {
@@ -45,7 +41,7 @@ PetscErrorCode AidedSolve::solve(KSP ksp, const Start &start, const host::ExtraT
   const PetscReal reduction = firstNorm > 0 ? valueOf(KSPGetResidualNorm, ksp) / firstNorm : 1;
   const bool trueNorm = valueOf(KSPGetNormType, ksp) == KSP_NORM_UNPRECONDITIONED;
   if (aids.active() && converged(ksp) && !trueNorm) PetscCall(confirm(ksp, extra));
-  aids.addedIterations = trueNorm ? 0 : restartCost + confirming_;
+  aids.addedIterations = trueNorm ? 0 : 2.5; // confirm() starts the method again, and takes about one
 
   return aids.review(system, start.norm, reduction, iterations, !converged(ksp), failed_);
 }

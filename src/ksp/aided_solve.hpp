@@ -33,10 +33,7 @@ public:
   const char *remark() const { return eligible_ ? aids.remark().c_str() : ""; }
 
 private:
-  PetscErrorCode confirm(KSP ksp, const host::ExtraTest &extra);
-
   bool eligible_ = false, failed_ = false;
-  double confirming_ = 1; // iterations, in a fading mean
 };
 
 } // namespace newtonpod::ksp

@@ -14,7 +14,8 @@ namespace
 {
 
 // A direct solver's time is a sum of terms for each unknown, each entry of the factors and each flop on them.
-// docs/linear-solves.md says how the constants in this file were measured.
+// The constants in this file come from the CPU times of a rebuild and an application on one rank, for Laplacians on
+// grids of 100^2, 250^2, 18^3 and 28^3 points.
 struct Package {
   struct Terms {
     double unknown, entry, flop;

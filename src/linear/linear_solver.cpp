@@ -8,7 +8,7 @@ namespace
 {
 
 // Truncated GCR is as good as GMRES for about this many iterations.
-constexpr PetscInt fewIterations = 6, gcrLimit = 2 * fewIterations;
+constexpr PetscInt fewIterations = 6;
 // No solve is asked for more than newtonls asks by default, or than a direct solver can surely give.
 constexpr PetscReal deepestReduction = 1e-5, deepestDirectReduction = 1e-8;
 // How fast the memory of a long solve fades.
@@ -127,7 +127,7 @@ PetscErrorCode LinearSolver::solve(const LinearSystem &system, const Projection 
   coarse::Aids &aids = preconditioner.aids;
   PetscCall(aids.prepare(system, step.residual));
   const PetscInt patience = preconditioner.patience(system, asUserSet ? usersReduction : reduction);
-  const PetscInt ourLimit = useGcr ? std::min(patience, preonly ? 3 * gcrLimit : gcrLimit)
+  const PetscInt ourLimit = useGcr ? std::min(patience, 2 * fewIterations)
                                    : std::min(patience, asUserSet ? PETSC_MAX_INT : stagnationLimit());
   const PetscInt limit = std::min({ourLimit, aids.patience(), preonly ? PETSC_MAX_INT : usersLimit});
   PetscCall(aids.solve(system, [&]() -> PetscErrorCode {
@@ -147,7 +147,7 @@ PetscErrorCode LinearSolver::solve(const LinearSystem &system, const Projection 
   const bool gcrRanOut = useGcr && !preonly && iterations < patience;
   const bool mayRebuild = !preconditioner.fresh(system) && !preconditioner.lag.chosen;
   outcome = solved ? Outcome::solved : (gcrRanOut || mayRebuild ? Outcome::unfinished : Outcome::failed);
-  lately_ = solved ? std::max<PetscReal>(iterations, fading * lately_) : 2 * gcrLimit;
+  lately_ = solved ? std::max<PetscReal>(iterations, fading * lately_) : 4 * fewIterations;
   if (solved) preconditioner.record(system, iterations, step.residualNorm / before);
   const bool outOfPatience = !solved && iterations >= aids.patience();
   bool again = false;

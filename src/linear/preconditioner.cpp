@@ -12,8 +12,6 @@ namespace
 
 // Extra iterations that have levelled off never exceed their average, though a new build might end them for good.
 constexpr PetscReal mostExtraBuilds = 4;
-// Fewer iterations for each digit mark a direct solver.
-constexpr PetscReal directRate = 0.2;
 
 } // namespace
 
@@ -34,10 +32,10 @@ void Preconditioner::beginSolve(PetscReal stepsLeft)
 
 void Preconditioner::moved(PetscReal distance)
 {
-  const bool wasWithinReach = drift_ < reach_;
   drift_ += distance;
-  if (wasWithinReach && drift_ >= reach_ && !overreaching_.allows())
-    expiry_ = "the iterate has moved half as far as when an old one failed";
+  if (drift_ < reach_ || expiry_) return;
+  expiry_ = "the iterate has moved nearly as far as when an old one failed";
+  reach_ *= 1.05; // the hard stretch may be over
 }
 
 void Preconditioner::renewed()
@@ -51,9 +49,7 @@ void Preconditioner::renewed()
 void Preconditioner::failed()
 {
   expiry_ = "a solve gave up on it";
-  if (drift_ == 0) return;
-  reach_ = drift_ / 2;
-  overreaching_.record(false);
+  if (drift_ > 0) reach_ = drift_ / 2;
 }
 
 // A matrix-free operator follows the iterate, while the preconditioner's matrix looks unchanged.
@@ -143,15 +139,10 @@ void Preconditioner::record(const LinearSystem &system, PetscInt iterations, Pet
   }
   const PetscReal extra = std::max<PetscReal>(0, iterations - expectedIterations(reduction));
   extraSum_ += extra;
-  ++solves_;
-  // A direct solver needs one iteration when it is new, so its extra ones are no noise, and need less smoothing.
-  const PetscInt span = (iterationsPerDigit_ < directRate ? 1 : 4) + solves_ / 4;
-  extraLately_ += (extra - extraLately_) / std::min(solves_, span);
-  if (drift_ >= reach_) overreaching_.record(extra < buildCost());
-  const bool aboveAverage = extraLately_ * (solves_ + 1) > buildCost() + extraSum_;
-  if (!aboveAverage && extraSum_ <= mostExtraBuilds * buildCost()) return;
-  const PetscReal extraInEachStep = extraLately_ * solves_ / (steps_ + 1);
-  if (stepsLeft_ > buildCost() / extraInEachStep) expiry_ = "its extra iterations cost more than a new one";
+  const PetscInt span = 1 + ++solves_ / 4;
+  extraLately_ += (extra - extraLately_) / span;
+  if (extraLately_ * (solves_ + 1) > buildCost() + extraSum_ || extraSum_ > mostExtraBuilds * buildCost())
+    expiry_ = "its extra iterations cost more than a new one";
 }
 
 } // namespace newtonpod

@@ -1,14 +1,12 @@
 // When to rebuild the preconditioner.
 //
 // An old preconditioner costs extra iterations. It is kept until those of the latest solves exceed the average cost of
-// a solve since the last build, that build included, or until they add up to several builds. It is also kept while too
-// little of the run is left to repay a new one.
-// Where it fails outright once the iterate has moved some distance, it is rebuilt before that.
+// a solve since the last build, that build included, or until they add up to several builds. Where it fails outright
+// once the iterate has moved some distance, it is rebuilt before that.
 #pragma once
 
 #include "linear/coarse/aids.hpp"
 #include "linear/lag.hpp"
-#include "support/backoff.hpp"
 
 namespace newtonpod
 {
@@ -64,7 +62,6 @@ private:
   PetscInt solves_ = 0;
   PetscReal steps_ = 0, stepsLeft_ = PETSC_MAX_REAL; // time steps since the build, and until the end
   PetscReal drift_ = 0, reach_ = PETSC_MAX_REAL;     // how far the iterate has moved since the build, and safely may
-  Backoff overreaching_;
   const char *expiry_ = "it was built for another problem"; // why it is due, or null
 };
 

@@ -11,8 +11,6 @@ namespace
 
 // Before the first trial, a solve stops here rather than go on without aid.
 constexpr PetscInt longestUnaided = 100;
-// The patches follow the matrix at intervals of so many iterations, which keeps their cost near 1 %.
-constexpr PetscInt recutInterval = 3000;
 // In place of PETSc's 0.
 constexpr PetscInt raisedFill = 2;
 
@@ -75,8 +73,7 @@ PetscErrorCode Aids::updateLevel(const LinearSystem &system)
 {
   Mat matrix = system.preconditionerMatrix;
   const bool changed = std::exchange(levelVersion_, MatrixVersion::of(matrix)) != MatrixVersion::of(matrix);
-  if (level_ && !(changed && sinceCut_ > recutInterval)) return changed ? level_->update(matrix) : PETSC_SUCCESS;
-  sinceCut_ = 0;
+  if (level_) return changed ? level_->update(matrix) : PETSC_SUCCESS;
   return Level::create(matrix, level_);
 }
 
@@ -227,7 +224,6 @@ PetscErrorCode Aids::review(const LinearSystem &system, const Norm &norm, PetscR
 {
   again = failed && active();
   if (!possible()) return PETSC_SUCCESS;
-  sinceCut_ = std::min(sinceCut_, recutInterval) + iterations;
   if (!again) trials_.record(iterations, hostCost_.iteration());
   PastSolve past{start_, norm, reduction, iterations};
   const auto due = [&](Aid aid) { return !again && funds >= Trials::priceOf(aid, 1) && trials_.due(aid, used_[aid]); };

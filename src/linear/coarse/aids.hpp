@@ -88,7 +88,7 @@ private:
   Frequency matrices_{{}, 1}, builds_{{}, 0};          // the dearer a build, the rarer it is made
   Cost hostCost_, filledCost_;                         // unknown until the first trial
   double entries_ = 0;
-  PetscInt sinceCut_ = 0, aidedSolves_ = 0;
+  PetscInt aidedSolves_ = 0;
   bool symmetric_ = false;
   const char *obstacle_ = nullptr; // why there can be no aid
   const char *absence_ = nullptr;  // why there is no coarse level, where one was wanted

@@ -12,8 +12,8 @@ namespace
 constexpr PetscInt firstPatchNodes = 12, laterPatchNodes = 3;
 // No rank factorises a matrix with more unknowns than this.
 constexpr PetscInt mostDirectUnknowns = 20000;
-// A factorisation may cost as many products with the finest matrix, or so many flops, whichever is more.
-constexpr double directProducts = 30, negligibleFlops = 1e6;
+// A factorisation may cost as much as so many products with the finest matrix.
+constexpr double directProducts = 30;
 
 PetscErrorCode meanEntries(Mat matrix, double &entries)
 {
@@ -31,7 +31,7 @@ PetscErrorCode Level::create(Mat matrix, std::unique_ptr<Level> &result)
   result.reset();
   if (!Rows::readable(matrix)) return PETSC_SUCCESS;
   PetscCall(meanEntries(matrix, entries));
-  return create(matrix, firstPatchNodes, std::max(directProducts * 2 * entries, negligibleFlops), result);
+  return create(matrix, firstPatchNodes, directProducts * 2 * entries, result);
 }
 
 PetscErrorCode Level::create(Mat matrix, PetscInt patchNodes, double budget, std::unique_ptr<Level> &result)

@@ -9,8 +9,6 @@ namespace
 
 // A row whose neighbours sum to less than this share of its diagonal fixes its unknown.
 constexpr PetscReal leastCoupling = 1e-3;
-// Where the fields are unknown, a bond must have this share of the strongest at one of its ends.
-constexpr PetscReal strongShare = 0.25;
 // Bonds within this factor count as equal, so that rounding does not choose between them.
 constexpr PetscReal tie = 1.01;
 
@@ -67,25 +65,6 @@ PetscScalar entry(const Rows &rows, PetscInt i, PetscInt j)
   return rows.owned.values[((found - indices) * block + j % block) * block + i % block];
 }
 
-// Whether two entries, each divided by its row's diagonal, are like those that diffusion puts within one field. Between
-// fields in different units one of them is large.
-bool looksLikeOneField(PetscScalar there, PetscScalar back)
-{
-  constexpr PetscReal largest = 2;
-  return PetscRealPart(there) < 0 && PetscRealPart(back) < 0 &&
-         std::max(PetscAbsScalar(there), PetscAbsScalar(back)) < largest;
-}
-
-Graph withoutWeakBonds(const Graph &graph)
-{
-  std::vector<PetscReal> strongest(graph.size());
-  for (PetscInt i = 0; i < graph.size(); ++i)
-    for (const Bond &bond : graph[i]) strongest[i] = std::max(strongest[i], bond.strength);
-  return graph.filtered([&](PetscInt i, const Bond &bond) {
-    return tie * bond.strength >= strongShare * std::min(strongest[i], strongest[bond.to]);
-  });
-}
-
 Graph bondsWithinFields(const Rows &rows, const Nodes &layout)
 {
   const PetscInt block = rows.block, unknowns = rows.count * block;
@@ -104,15 +83,14 @@ Graph bondsWithinFields(const Rows &rows, const Nodes &layout)
       const PetscScalar there = rows.owned.values[(k * block + within) * block + within] / diagonal[i];
       const PetscScalar back = entry(rows, j, i) / diagonal[j];
       const PetscReal strength = PetscSqrtReal(PetscAbsScalar(there * back));
-      if (!(strength > 0) || (layout.fields == 1 && !looksLikeOneField(there, back))) continue;
+      if (!(strength > 0)) continue;
       graph.bonds.push_back({j, strength});
       coupling += PetscAbsScalar(there);
     }
     fixed[i] = !(coupling > leastCoupling);
     graph.endVertex();
   }
-  graph = graph.filtered([&](PetscInt i, const Bond &bond) { return !fixed[i] && !fixed[bond.to]; });
-  return layout.fields == 1 ? withoutWeakBonds(graph) : graph;
+  return graph.filtered([&](PetscInt i, const Bond &bond) { return !fixed[i] && !fixed[bond.to]; });
 }
 
 // The graph of the groups, in which the strengths between two groups add up.

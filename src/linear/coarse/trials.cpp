@@ -16,18 +16,17 @@ constexpr double gainToAdopt = 0.95, gainToDrop = 0.8;
 
 void Trials::record(PetscInt iterations, double iteration)
 {
-  latest_ = static_cast<double>(iterations);
-  total_ += latest_;
+  const auto latest = static_cast<double>(iterations);
+  total_ += latest;
   solves_ = memory * solves_ + 1;
-  iterations_ = memory * iterations_ + latest_;
+  iterations_ = memory * iterations_ + latest;
   for (Aid aid : allAids)
-    if (held_[aid] > 0) accounts_[aid].recordPlain(latest_ * iteration);
+    if (held_[aid] > 0) accounts_[aid].recordPlain(latest * iteration);
 }
 
 bool Trials::due(Aid aid, bool inUse) const
 {
-  return latest_ >= 0.9 * meanIterations() && (inUse || meanIterations() >= longSolve) &&
-         total_ >= 2 * priceOf(aid, 1) && !barred(aid);
+  return (inUse || meanIterations() >= longSolve) && total_ >= 2 * priceOf(aid, 1) && !barred(aid);
 }
 
 double Trials::breakEven(SolveCost before, SolveCost after, bool adds) const

@@ -50,7 +50,7 @@ private:
   std::array<Account, allAids.size()> accounts_{Account(0), Account(0)};
   std::array<int, allAids.size()> held_{};
   double solves_ = 0, iterations_ = 0; // fading sums
-  double latest_ = 0, total_ = 0;      // iterations
+  double total_ = 0;                   // iterations
 };
 
 } // namespace newtonpod::coarse
