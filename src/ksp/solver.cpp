@@ -93,7 +93,8 @@ PetscErrorCode Solver::solveReduced(KSP ksp, Subspace &subspace, PetscInt &colum
   // The systems may have become easier since the last plain solve. The rate of this one tells.
   const double atThisRate =
       iterations * std::max<PetscReal>(1, digitsOf(host::askedReduction(ksp)) / digitsOf(reduction));
-  const double plain = std::min<double>(*subspace.plainIterations, iterations > 0 ? atThisRate : PETSC_MAX_INT);
+  double plain = *subspace.plainIterations;
+  if (iterations > 0) plain = std::min(plain, atThisRate);
   subspace.account.recordShortcut(spent, subspace.priceOfIterations(plain));
   return PETSC_SUCCESS;
 }
