@@ -26,7 +26,6 @@ add_library(
   host/zero_pivot.cpp
   ksp/aided_solve.cpp
   ksp/api.cpp
-  ksp/economy.cpp
   ksp/method.cpp
   ksp/solver.cpp
   ksp/subspace.cpp
@@ -34,9 +33,9 @@ add_library(
   linear/coarse/aids.cpp
   linear/coarse/eligibility.cpp
   linear/coarse/factors.cpp
-  linear/coarse/fields.cpp
   linear/coarse/galerkin.cpp
   linear/coarse/level.cpp
+  linear/coarse/nodes.cpp
   linear/coarse/patches.cpp
   linear/coarse/race.cpp
   linear/coarse/trials.cpp

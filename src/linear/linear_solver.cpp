@@ -8,7 +8,7 @@ namespace
 {
 
 // Truncated GCR is as good as GMRES for about this many iterations.
-constexpr PetscInt fewIterations = 6, gcrLimit = 2 * fewIterations;
+constexpr PetscInt fewIterations = 6;
 // No solve is asked for more than newtonls asks by default, or than a direct solver can surely give.
 constexpr PetscReal deepestReduction = 1e-5, deepestDirectReduction = 1e-8;
 // How fast the memory of a long solve fades.
@@ -58,13 +58,13 @@ PetscErrorCode LinearSolver::solveForRest(const LinearSystem &system, const Line
 
 bool LinearSolver::fallsShort(const LinearSystem &system, PetscReal start, PetscReal goal, const LinearStep &step) const
 {
-  constexpr PetscReal slack = 3;
+  constexpr PetscReal normGap = 3; // by which two norms of a solved system may differ
   PetscReal reduction = deepestReduction;
   if (userSetTolerance(system)) (void)KSPGetTolerances(system.ksp, &reduction, nullptr, nullptr, nullptr);
   const bool otherNorm = !step.norm.plain() || preconditioner.aids.active();
   if (valueOf(KSPGetConvergedReason, system.ksp) == KSP_CONVERGED_ATOL) return step.residualNorm > goal && goal > 0;
   return otherNorm && !hasType(system.ksp, KSPPREONLY) &&
-         step.residualNorm > slack * std::max(goal, slack * reduction * start);
+         step.residualNorm > normGap * std::max(goal, normGap * reduction * start);
 }
 
 PetscErrorCode LinearSolver::refine(const LinearSystem &system, PetscReal goal, LinearStep &step, bool &helped)
@@ -127,7 +127,7 @@ PetscErrorCode LinearSolver::solve(const LinearSystem &system, const Projection 
   coarse::Aids &aids = preconditioner.aids;
   PetscCall(aids.prepare(system, step.residual));
   const PetscInt patience = preconditioner.patience(system, asUserSet ? usersReduction : reduction);
-  const PetscInt ourLimit = useGcr ? std::min(patience, preonly ? 3 * gcrLimit : gcrLimit)
+  const PetscInt ourLimit = useGcr ? std::min(patience, 2 * fewIterations)
                                    : std::min(patience, asUserSet ? PETSC_MAX_INT : stagnationLimit());
   const PetscInt limit = std::min({ourLimit, aids.patience(), preonly ? PETSC_MAX_INT : usersLimit});
   PetscCall(aids.solve(system, [&]() -> PetscErrorCode {
@@ -147,13 +147,13 @@ PetscErrorCode LinearSolver::solve(const LinearSystem &system, const Projection 
   const bool gcrRanOut = useGcr && !preonly && iterations < patience;
   const bool mayRebuild = !preconditioner.fresh(system) && !preconditioner.lag.chosen;
   outcome = solved ? Outcome::solved : (gcrRanOut || mayRebuild ? Outcome::unfinished : Outcome::failed);
-  lately_ = solved ? std::max<PetscReal>(iterations, fading * lately_) : 2 * gcrLimit;
+  lately_ = solved ? std::max<PetscReal>(iterations, fading * lately_) : 4 * fewIterations;
   if (solved) preconditioner.record(system, iterations, step.residualNorm / before);
   const bool outOfPatience = !solved && iterations >= aids.patience();
-  const bool blamed = outcome == Outcome::failed && aids.active(); // it gets another chance without them
-  if (blamed) aids.withdraw();
-  else PetscCall(aids.review(system, step.norm, solved ? step.residualNorm / before : reduction, iterations));
-  if (outOfPatience || blamed) outcome = Outcome::otherAids;
+  bool again = false;
+  PetscCall(aids.review(system, step.norm, solved ? step.residualNorm / before : reduction, iterations,
+                        outcome == Outcome::failed, again));
+  if (outOfPatience || again) outcome = Outcome::otherAids;
   if (solved || outcome == Outcome::failed) longest_ = std::max(longest_, solved ? iterations : 2 * (iterations / 3));
   if (!solved && !gcrRanOut && outcome != Outcome::otherAids) preconditioner.failed();
   return PETSC_SUCCESS;

@@ -1,14 +1,12 @@
 // When to rebuild the preconditioner.
 //
 // An old preconditioner costs extra iterations. It is kept until those of the latest solves exceed the average cost of
-// a solve since the last build, that build included, or until they add up to several builds. It is also kept while too
-// little of the run is left to repay a new one.
-// Where it fails outright once the iterate has moved some distance, it is rebuilt before that.
+// a solve since the last build, that build included, or until they add up to several builds. Where it fails outright
+// once the iterate has moved some distance, it is rebuilt before that.
 #pragma once
 
 #include "linear/coarse/aids.hpp"
 #include "linear/lag.hpp"
-#include "support/backoff.hpp"
 
 namespace newtonpod
 {
@@ -26,7 +24,7 @@ public:
   // Notes that a solve gave up on it. The next full step rebuilds it, unless the user's lag forbids that.
   void failed();
   // The same, for a matrix that is known to be far from the one it was built from.
-  void expire() { expired_ = true; }
+  void expire() { expiry_ = "the matrix is far from the one it was built from"; }
   // Notes that it has just been built, by whomever.
   void renewed();
   // Forgets what was measured on another problem.
@@ -53,6 +51,7 @@ public:
   PetscReal iterationFlops() const;
 
 private:
+  PetscErrorCode reasonToBuild(const LinearSystem &system, const char *&reason) const;
   PetscReal buildCost() const; // in iterations
 
   double buildFlops_ = 0; // on this rank
@@ -63,8 +62,7 @@ private:
   PetscInt solves_ = 0;
   PetscReal steps_ = 0, stepsLeft_ = PETSC_MAX_REAL; // time steps since the build, and until the end
   PetscReal drift_ = 0, reach_ = PETSC_MAX_REAL;     // how far the iterate has moved since the build, and safely may
-  Backoff overreaching_;
-  bool expired_ = true;
+  const char *expiry_ = "it was built for another problem"; // why it is due, or null
 };
 
 } // namespace newtonpod
