@@ -133,8 +133,11 @@ NewtonCount::Estimate NewtonCount::estimate() const
   const PetscReal far = sample ? std::min<PetscReal>(distanceTo(*sample), 3) : 3;
   const PetscReal spread = doubt * (1 + far / 10) + doubtPerSolve * static_cast<PetscReal>(solves_ - measuredIn_);
   const PetscReal depth = sample && sample->byNewton ? 1 : 3;
-  const PetscInt count = countAt(1, 1), least = countAt(1 / spread, 1 / depth);
-  const bool marginal = least != countAt(spread, depth) || conditions_.nonlinearity > slowest;
+  const PetscInt least = countAt(1 / spread, 1 / depth), most = countAt(spread, depth);
+  const bool marginal = least != most || conditions_.nonlinearity > slowest;
+  // At the start a reaction of the host cannot be seen, so there the count changes only if it must.
+  const bool stays = solves_ > 1 && solves_ <= startUp && least <= counts_[0] && counts_[0] <= most;
+  const PetscInt count = stays ? counts_[0] : countAt(1, 1);
   return {count, marginal, count != counts_[0], solves_ > startUp && least < lowest_};
 }
 
@@ -153,7 +156,7 @@ void NewtonCount::endSolve(PetscInt iterations, PetscReal floor, bool byNewton)
   for (std::size_t k = 1; k < residuals_.size(); ++k) {
     const PetscReal expected = conditions_.linear + (k == 1 ? last : last * last) + PETSC_MACHINE_EPSILON;
     last = std::clamp<PetscReal>(residuals_[k] / residuals_[k - 1], PETSC_MACHINE_EPSILON, 1);
-    if (!(residuals_[k] * firstNorm_ > floor)) last = std::min(last, expected);
+    if (!(residuals_[k] * firstNorm_ > floor) && last > 3 * expected) last = expected;
     sample.factors.push_back(last);
   }
   sample.surplus = iterations - countFor(sample.conditions, &sample);
