@@ -47,6 +47,22 @@ bool methodIsObserved(KSP ksp)
   return ksp->guess || valueOf(KSPGetComputeSingularValues, ksp);
 }
 
+namespace
+{
+
+// Only older versions have PCSetPreSolve().
+template <class Pc>
+auto hasPreSolveHook(Pc pc, int /*preferred*/) -> decltype(pc->presolve != nullptr)
+{
+  return pc->presolve != nullptr;
+}
+[[maybe_unused]] bool hasPreSolveHook(PC /*pc*/, long /*otherwise*/)
+{
+  return false;
+}
+
+} // namespace
+
 // Before 3.26 each SNES puts Eisenstat and Walker's hooks where a user's would be. Not every version exports them.
 PetscErrorCode doesMoreThanSolve(KSP ksp, bool &result)
 {
@@ -59,7 +75,8 @@ PetscErrorCode doesMoreThanSolve(KSP ksp, bool &result)
   }
   PC pc = valueOf(KSPGetPC, ksp);
   result = (ksp->presolve && ksp->presolve != usual->first) || (ksp->postsolve && ksp->postsolve != usual->second) ||
-           hasType(ksp, KSPPYTHON) || (hasType(pc, PCSHELL) && (pc->ops->presolve || pc->ops->postsolve));
+           hasType(ksp, KSPPYTHON) || hasPreSolveHook(pc, 0) ||
+           (hasType(pc, PCSHELL) && (pc->ops->presolve || pc->ops->postsolve));
   return PETSC_SUCCESS;
 }
 

@@ -85,6 +85,13 @@ TEST_P(IterationCount, ControllerWithADeadBandOnASmoothModel)
   });
 }
 
+// The count stays the same for many solves while the step grows, so the estimate must hold far from its samples.
+TEST_P(IterationCount, GentleControllerFromATinyStep)
+{
+  expectSameSteps(lampOverPlate(side()), 0.001, 0.5,
+                  [](PetscInt its) -> PetscReal { return its < 3 ? 1.05 : 1 / 1.05; });
+}
+
 TEST_P(IterationCount, ControllerWithATargetOnAFront)
 {
   expectSameSteps(thawingPlate(side()), 0.001, large() ? 0.12 : 1,

@@ -134,6 +134,26 @@ TEST_P(KspHooks, HookThatIsInstalledLate)
   expectSameIterates(marchWithDamping(newtonpod(), 10), marchWithDamping(newtonls(), 10), 1e-6);
 }
 
+#if PETSC_VERSION_LT(3, 21, 0)
+TEST_P(KspHooks, ThatOfThePreconditionerSeesEveryStep)
+{
+  static PetscInt calls = 0;
+  const auto count = [](const std::string &type) {
+    Program program(lampOverPlate(side()), type);
+    calls = 0;
+    ok(PCSetPreSolve(get(KSPGetPC, program.ksp()), [](PC, KSP) {
+      ++calls;
+      return harness::success;
+    }));
+    for (int step = 0; step < 10; ++step) EXPECT_GT(program.step(), 0);
+    return calls;
+  };
+  const PetscInt newtons = count(newtonls());
+  ASSERT_GE(newtons, 20);
+  EXPECT_EQ(count(newtonpod()), newtons);
+}
+#endif
+
 TEST_P(KspHooks, ThoseOfEisenstatAndWalkerAllowShortcuts)
 {
   const Model model = lampOverPlate(side());

@@ -18,10 +18,17 @@ PetscErrorCode applyPreconditioner(KSP ksp, Vec in, Vec out)
   return PCApply(get(KSPGetPC, ksp), in, out);
 }
 
+// SNESSetJacobian() keeps the model's context, which PETSc would take for a colouring.
+PetscErrorCode colour(SNES snes, Vec point, Mat outer, Mat inner, void * /*context*/)
+{
+  return SNESComputeJacobianDefaultColor(snes, point, outer, inner, nullptr);
+}
+
 class SolverAsLeft : public EitherSize
 {
 protected:
   static constexpr int solves = 14;
+  static constexpr const char *byDifferences = " -mat_coloring_type greedy -mat_fd_type ds ";
 
   struct Answers {
     std::vector<Values> all;
@@ -38,6 +45,9 @@ protected:
     Answers answers;
     for (int solve = 1; solve <= solves; ++solve) {
       EXPECT_GT(program.step(), 0);
+      // The first solve has given the matrix its pattern.
+      if (solve == 1 && !refreshes && options.find(byDifferences) != std::string::npos)
+        ok(SNESSetJacobian(program.snes, nullptr, nullptr, colour, nullptr));
       if (solve < first) continue;
       if (refreshes) ok(SNESComputeJacobian(program.snes, system.x, system.matrix, system.matrix));
       ok(use(program.ksp(), question, answer));
@@ -90,6 +100,22 @@ TEST_P(SolverAsLeft, FirstUsedLateInTheRun)
   expectAnswers(lu, KSPSolve, solves - 2);
   expectAnswers(lu, KSPSolveTranspose, solves - 1);
   expectAnswers(lu, applyPreconditioner, solves);
+}
+
+// The host has moved on to the next step, so the residual that the solve left is no base for differences.
+TEST_P(SolverAsLeft, FirstUsedLateWithAJacobianByDifferences)
+{
+  expectAnswers(lu + byDifferences, KSPSolve, solves - 2);
+}
+
+TEST_P(SolverAsLeft, PreconditionerThatTheHostAsksToKeep)
+{
+  const Use keepAndApply = [](KSP ksp, Vec in, Vec out) {
+    ok(KSPSetReusePreconditioner(ksp, PETSC_TRUE));
+    ok(applyPreconditioner(ksp, in, out));
+    return KSPSetReusePreconditioner(ksp, PETSC_FALSE);
+  };
+  expectAnswers(lu, keepAndApply, solves - 2);
 }
 
 TEST_P(SolverAsLeft, HostComputesTheJacobianFirst)

@@ -69,6 +69,40 @@ TEST_P(Verdicts, SingleRefusalOfTheSolutionIsReported)
   expectReported([](PetscInt, SNESConvergedReason reason) { return reason > 0; });
 }
 
+TEST_P(Verdicts, SingleDomainErrorAtTheGuessIsReported)
+{
+  for (const std::string &type : {newtonls(), newtonpod()}) {
+    Program program(lampOverPlate(side()), type);
+    bool armed = false;
+    program.system.beforeResidual = [&](Vec) {
+      if (std::exchange(armed, false)) ok(SNESSetFunctionDomainError(program.snes));
+    };
+    for (int solve = 1; solve <= solves; ++solve) {
+      armed = solve == troubled;
+      const SNESConvergedReason reason = program.step();
+      if (solve == troubled) EXPECT_EQ(reason, SNES_DIVERGED_FUNCTION_DOMAIN) << type;
+      else EXPECT_GT(reason, 0) << "in solve " << solve << " with" << type;
+    }
+  }
+}
+
+// The iterations that are shown again to make up the count must not look like a stall.
+TEST_P(Verdicts, TestThatRefusesAStallSeesNone)
+{
+  const auto march = [](const std::string &type) {
+    Program program(lampOverPlate(side()), type);
+    PetscReal last = 0;
+    Verdict verdict = [&](PetscInt iteration, PetscReal residual, SNESConvergedReason &reason) {
+      if (residual >= std::exchange(last, residual) && iteration > 0) reason = refusal;
+    };
+    overrule(program.snes, verdict);
+    for (int solve = 1; solve <= solves; ++solve)
+      EXPECT_GT(program.step(), 0) << "in solve " << solve << " with" << type;
+    return program.outcome();
+  };
+  expectShortcuts(march(newtonpod()), march(newtonls()));
+}
+
 // In one solve the test knows the residual of Newton's first iterate, and refuses any other as often as it is asked.
 TEST_P(Verdicts, RefusalOfAShortcutIsRescued)
 {

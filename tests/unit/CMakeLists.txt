@@ -2,7 +2,8 @@
 
 newtonpod_add_gtest(
   unit_tests
-  SOURCES backoff.cpp coarse_level.cpp cost.cpp forecast.cpp groups.cpp product.cpp ranks.cpp trials.cpp window.cpp
+  SOURCES account.cpp backoff.cpp coarse_level.cpp cost.cpp criterion.cpp forecast.cpp groups.cpp product.cpp ranks.cpp
+          trials.cpp window.cpp
   LIBRARIES newtonpod_objects
   RANKS 1 3)
 newtonpod_add_gtest(memory_tests SOURCES memory.cpp LIBRARIES newtonpod_objects RANKS 1 2)
