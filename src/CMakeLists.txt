@@ -50,6 +50,7 @@ add_library(
   newton/books.cpp
   newton/constraints.cpp
   newton/criterion.cpp
+  newton/ending.cpp
   newton/forecast.cpp
   newton/handover.cpp
   newton/history.cpp
