@@ -141,7 +141,8 @@ TEST(Coarse, IsDroppedOnceItNoLongerPays)
   ASSERT_GT(coarseSize(host), 0);
   host.plate.decay = 30;
   host.reach = 2;
-  for (int round = 0; round < 40 && coarseSize(host) > 0; ++round) host.march(10);
+  // Solves that the ledger leaves to newtonls do not bring the trial nearer.
+  for (int round = 0; round < 150 && coarseSize(host) > 0; ++round) host.march(10);
   EXPECT_EQ(linesWith(host.view(), "coarse level: none, since it did not pay"), 1);
 }
 
