@@ -69,7 +69,7 @@ private:
 
   PetscReal distanceTo(const Sample &sample) const;
   const Sample *nearestSample() const;
-  static PetscInt countFor(const Conditions &conditions, const Sample *sample);
+  static PetscInt countFor(const Conditions &now, const Sample *sample);
 
   OwnedVec first_;
   Reals residuals_; // of this solve, while its steps are Newton's

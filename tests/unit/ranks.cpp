@@ -83,6 +83,7 @@ TEST_F(ManyRanks, AllSmallResultsHaveTheSameBits)
   for (int step = 0; step < 60; ++step) {
     OK(window.add(wave(step)));
     std::vector<Sample> samples;
+    samples.reserve(window.snapshots());
     for (PetscInt age = 0; age < window.snapshots(); ++age)
       samples.push_back({static_cast<PetscReal>(step - age), window.snapshot(age), 1});
     Coefficients result;
