@@ -58,10 +58,11 @@ PetscErrorCode Constraints::findDiagonalRows(host::Snes snes)
 {
   PetscInt first = 0;
   PetscCall(VecGetOwnershipRange(move_, &first, nullptr));
-  const auto entry = [first](PetscInt i, int round) {
-    const std::uint32_t bits = randomBits(first + i, round);
-    return static_cast<PetscReal>(1U << (bits % 31)) * (bits >> 31U ? 1 : -1);
-  };
+  for (std::size_t round = 0; round < powers_.size(); ++round)
+    for (std::size_t i = powers_[round].size(); i < spoke_.size(); ++i) {
+      const std::uint32_t bits = randomBits(first + static_cast<PetscInt>(i), static_cast<int>(round));
+      powers_[round].push_back(static_cast<float>(1U << (bits % 31)) * (bits >> 31U ? 1.0F : -1.0F));
+    }
   std::vector<PetscScalar> multiples(spoke_.size());
   std::vector<bool> held = *pinned_;
   for (const Row &row : silent_) held[row.index] = true;
@@ -76,13 +77,13 @@ PetscErrorCode Constraints::findDiagonalRows(host::Snes snes)
     {
       Entries in;
       PetscCall(in.borrow(move_));
-      for (PetscInt i = 0; i < in.size(); ++i) in[i] = entry(i, round);
+      for (PetscInt i = 0; i < in.size(); ++i) in[i] = powers_[round][i];
     }
     PetscCall(MatMult(snes.jacobian(), move_, completed_));
     ConstEntries out;
     PetscCall(out.borrow(completed_));
     for (PetscInt i = 0; i < out.size(); ++i) {
-      const PetscScalar multiple = out[i] / entry(i, round);
+      const PetscScalar multiple = out[i] / static_cast<PetscReal>(powers_[round][i]);
       if (round == 1 && multiple == multiples[i] && multiple != PetscScalar(0)) {
         diagonal_.push_back({i, multiple});
         (*pinned_)[i] = held[i];

@@ -65,7 +65,8 @@ private:
   PetscErrorCode findDiagonalRows(host::Snes snes);
 
   std::vector<Row> silent_;
-  std::vector<Diagonal> diagonal_; // of the last Jacobian
+  std::vector<Diagonal> diagonal_;           // of the last Jacobian
+  std::array<std::vector<float>, 2> powers_; // the vectors of the two products that find them
   std::vector<bool> *pinned_ = nullptr;
   PetscReal unseen_ = 0;
   std::vector<bool> spoke_; // for each row: whether the last guess had a residual above rounding there

@@ -76,7 +76,11 @@ private:
 
   PetscErrorCode plantGap()
   {
+    PetscInt locks = 0; // newer versions lock the solution while a monitor runs
+    ok(VecLockGet(x, &locks));
+    for (PetscInt lock = 0; lock < locks; ++lock) ok(VecLockReadPop(x));
     harness::forEachEntry(x, [&](PetscInt i, PetscScalar &value) { value += i == target ? unitOf(i) * gap : 0; });
+    for (PetscInt lock = 0; lock < locks; ++lock) ok(VecLockReadPush(x));
     return harness::success;
   }
 
