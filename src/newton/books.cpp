@@ -73,20 +73,21 @@ PetscErrorCode Books::settleCount(const Iteration &iteration, PetscInt &iteratio
                    expected_);
 }
 
-// Under a TS a change of the step size can be seen. Without one the increments tell of it, but only afterwards, and a
-// step that has grown may never shrink again. So there the first fall of the count is settled in any case,
-// unless a solve by newtonls costs many of ours.
+// That the host steers by the count shows in the increments, but only afterwards, and a step that has grown may never
+// shrink again. So the first fall of the count is settled in any case, unless a solve by newtonls costs many of ours.
+// Under a TS nothing is settled until the host has changed the step size. Nor is it while the preconditioner has aids:
+// without them newtonls may take very long, or fail.
 PetscErrorCode Books::wantsRecount(const Iteration &iteration, bool &result)
 {
-  const bool stepper = iteration.snes().stepper(),
-             blind = !stepper && !recounted_ && !ledger.gainsMuch() && !iteration.model().preconditioner.aids.active();
-  const auto steers = [&] { return stepper ? stepChanged_ : count.hostReacts(); };
-  result = ledger.affordsRepeat(true) && (steers() || blind || (!stepper && count.countChanged()));
+  const bool possible =
+      (!iteration.snes().stepper() || stepChanged_) && !iteration.model().preconditioner.aids.active();
+  const bool blind = !recounted_ && !ledger.gainsMuch();
+  result = possible && ledger.affordsRepeat(true) && (count.hostReacts() || blind || count.countChanged());
   if (!result) return PETSC_SUCCESS;
   PetscCall(measure(iteration));
   const NewtonCount::Estimate estimate = count.estimate();
-  result =
-      steers() ? estimate.changed || (estimate.marginal && ledger.affordsRepeat(false)) : blind && estimate.mayDrop;
+  result = count.hostReacts() ? estimate.changed || (estimate.marginal && ledger.affordsRepeat(false))
+                              : blind && estimate.mayDrop;
   if (result) ledger.recordRepeat();
   recounted_ = recounted_ || result;
   return PETSC_SUCCESS;
