@@ -134,25 +134,36 @@ TEST_P(KspHooks, HookThatIsInstalledLate)
   expectSameIterates(marchWithDamping(newtonpod(), 10), marchWithDamping(newtonls(), 10), 1e-6);
 }
 
-#if PETSC_VERSION_LT(3, 21, 0)
-TEST_P(KspHooks, ThatOfThePreconditionerSeesEveryStep)
+// Only older versions of PETSc have this hook.
+template <class Pc>
+auto countCalls(Pc pc, int /*preferred*/) -> decltype(PCSetPreSolve(pc, nullptr), static_cast<PetscInt *>(nullptr))
 {
   static PetscInt calls = 0;
-  const auto count = [](const std::string &type) {
-    Program program(lampOverPlate(side()), type);
-    calls = 0;
-    ok(PCSetPreSolve(get(KSPGetPC, program.ksp()), [](PC, KSP) {
-      ++calls;
-      return harness::success;
-    }));
-    for (int step = 0; step < 10; ++step) EXPECT_GT(program.step(), 0);
-    return calls;
-  };
-  const PetscInt newtons = count(newtonls());
-  ASSERT_GE(newtons, 20);
-  EXPECT_EQ(count(newtonpod()), newtons);
+  calls = 0;
+  ok(PCSetPreSolve(pc, [](PC, KSP) {
+    ++calls;
+    return harness::success;
+  }));
+  return &calls;
 }
-#endif
+[[maybe_unused]] PetscInt *countCalls(PC /*pc*/, long /*otherwise*/)
+{
+  return nullptr;
+}
+
+TEST_P(KspHooks, ThatOfThePreconditionerSeesEveryStep)
+{
+  std::vector<PetscInt> counts;
+  for (const std::string &type : {newtonls(), newtonpod()}) {
+    Program program(lampOverPlate(side()), type);
+    const PetscInt *calls = countCalls(get(KSPGetPC, program.ksp()), 0);
+    if (calls == nullptr) GTEST_SKIP() << "this PETSc has no PCSetPreSolve()";
+    for (int step = 0; step < 10; ++step) EXPECT_GT(program.step(), 0);
+    counts.push_back(*calls);
+  }
+  ASSERT_GE(counts[0], 20);
+  EXPECT_EQ(counts[1], counts[0]);
+}
 
 TEST_P(KspHooks, ThoseOfEisenstatAndWalkerAllowShortcuts)
 {
